@@ -1,0 +1,68 @@
+#include "codec/base/arena.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define HAVE_ASAN
+#endif
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(HAVE_ASAN)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#endif
+
+#define HUGE_PAGE (2 * KTZ_MIB)
+/* A huge page is zeroed whole at first touch, which a small job would not earn back. */
+#define HUGE_PAGES_FROM (4 * HUGE_PAGE)
+
+bool ktz_arena_reserve(ktz_arena *arena, size_t capacity)
+{
+    if (arena->base != NULL && arena->capacity >= capacity) {
+        ktz_arena_rewind(arena, 0);
+        return true;
+    }
+    ktz_arena_free(arena);
+    const bool huge = capacity >= HUGE_PAGES_FROM;
+    void *base = NULL;
+    if (posix_memalign(&base, huge ? HUGE_PAGE : KTZ_ARENA_ALIGNMENT, ktz_max(capacity, 1)) != 0) {
+        return false;
+    }
+#ifdef MADV_HUGEPAGE
+    if (huge) {
+        (void)madvise(base, capacity, MADV_HUGEPAGE); /* only a hint */
+    }
+#endif
+    ASAN_POISON_MEMORY_REGION(base, capacity);
+    *arena = (ktz_arena){.base = base, .capacity = capacity};
+    return true;
+}
+
+void *ktz_arena_take(ktz_arena *arena, size_t size)
+{
+    const size_t room = arena->capacity - arena->used;
+    if (size > room || ktz_arena_cost(size) > room) {
+        return NULL;
+    }
+    uint8_t *part = arena->base + arena->used;
+    arena->used += ktz_arena_cost(size);
+    ASAN_UNPOISON_MEMORY_REGION(part, size);
+    return part;
+}
+
+void ktz_arena_rewind(ktz_arena *arena, size_t used)
+{
+    if (used < arena->used) {
+        ASAN_POISON_MEMORY_REGION(arena->base + used, arena->used - used);
+        arena->used = used;
+    }
+}
+
+void ktz_arena_free(ktz_arena *arena)
+{
+    free(arena->base);
+    *arena = (ktz_arena){0};
+}

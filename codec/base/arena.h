@@ -1,0 +1,37 @@
+/*
+ * Working memory that a codec carves up. Its size is settled before the work starts, which is what
+ * lets the stream keep to a memory limit. Under AddressSanitizer the gaps between parts are
+ * poisoned, so that running from one part into the next is caught.
+ */
+#ifndef KTZ_BASE_ARENA_H
+#define KTZ_BASE_ARENA_H
+
+#include "codec/base/basics.h"
+
+#define KTZ_ARENA_ALIGNMENT ((size_t)64)
+
+typedef struct ktz_arena {
+    uint8_t *base;
+    size_t capacity;
+    size_t used;
+} ktz_arena;
+
+/* What taking `size` bytes uses up. An arena must hold the sum over the parts alive at once. */
+KTZ_INLINE size_t ktz_arena_cost(size_t size)
+{
+    return (size + 2 * KTZ_ARENA_ALIGNMENT - 1) & ~(KTZ_ARENA_ALIGNMENT - 1);
+}
+
+/* Empties a zeroed or used arena, and makes it hold at least `capacity`. Large arenas get huge
+ * pages where the system has them. False, with the arena freed, if there is no memory. */
+bool ktz_arena_reserve(ktz_arena *arena, size_t capacity);
+
+/* Aligned, uninitialised bytes. NULL if the arena is too small. */
+void *ktz_arena_take(ktz_arena *arena, size_t size);
+
+/* Gives back all that was taken since arena->used had this value. */
+void ktz_arena_rewind(ktz_arena *arena, size_t used);
+
+void ktz_arena_free(ktz_arena *arena);
+
+#endif
