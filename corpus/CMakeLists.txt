@@ -1,0 +1,1 @@
+add_library(ktz_corpus STATIC source.c)
