@@ -1,11 +1,16 @@
 /* The table of methods. A released revision stays here for ever, after the one that replaces it. */
 #include "codec/codec.h"
 #include "codec/comb/comb.h"
+#include "codec/published/published.h"
 #include "codec/vf/vf.h"
 
 static const ktz_codec *const codecs[] = {
     &ktz_comb_codec,
     &ktz_vf_codec,
+    &ktz_vf_kt_codec,
+    &ktz_comb_fixed_codec,
+    &ktz_comb_kt_codec,
+    &ktz_markov_huffman_codec,
 };
 
 static const char *const names[] = {
