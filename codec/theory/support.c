@@ -1,0 +1,57 @@
+#include "codec/theory/support.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+void theory_describe(theory_error *error, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+}
+
+static void *or_exit(void *memory)
+{
+    if (memory == NULL) {
+        fputs("out of memory\n", stderr);
+        exit(EXIT_FAILURE);
+    }
+    return memory;
+}
+
+void *theory_alloc(size_t count, size_t size)
+{
+    return or_exit(calloc(ktz_max(count, 1), size));
+}
+
+void *theory_resize(void *memory, size_t count, size_t size)
+{
+    return or_exit(count > SIZE_MAX / size ? NULL : realloc(memory, ktz_max(count * size, 1)));
+}
+
+void *theory_grow(void *memory, size_t *capacity, size_t wanted, size_t size)
+{
+    if (memory != NULL && wanted <= *capacity) {
+        return memory;
+    }
+    *capacity = wanted + wanted / 2;
+    return theory_resize(memory, *capacity, size);
+}
+
+uint64_t theory_power(uint64_t base, uint64_t exponent)
+{
+    uint64_t power = 1;
+    for (uint64_t i = 0; i < ktz_min64(exponent, 64); i++) {
+        if (__builtin_mul_overflow(power, base, &power)) {
+            return UINT64_MAX;
+        }
+    }
+    return power;
+}
+
+double theory_entropy_term(double probability)
+{
+    return probability > 0 && probability < 1 ? -probability * log2(probability) : 0;
+}
