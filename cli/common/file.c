@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#define PAGE_BYTES (4 * KTZ_KIB)
+
 /* ---- Descriptors ---- */
 
 /* After a failed call: whether to try again. Another process may have made a shared pipe
@@ -164,16 +166,20 @@ bool cli_input_changed(const cli_input *input)
                                       now.st_mtim.tv_nsec != then->st_mtim.tv_nsec);
 }
 
-bool cli_input_remove(const cli_input *input)
+bool cli_input_check_unchanged(const cli_input *input)
 {
     struct stat named;
     if (stat(input->path, &named) != 0 || !cli_same_file(&named, &input->status)) {
-        return refuse(input->name, "was moved or replaced while being read, so is not removed");
+        return refuse(input->name, "was moved or replaced while being read, and is left as it is");
     }
-    if (cli_input_changed(input)) {
-        return refuse(input->name, "changed while being read, so is not removed");
-    }
-    return unlink(input->path) == 0 || cli_system_error(input->name, "cannot remove", errno);
+    return !cli_input_changed(input) ||
+           refuse(input->name, "changed while being read, and is left as it is");
+}
+
+bool cli_input_remove(const cli_input *input)
+{
+    return cli_input_check_unchanged(input) &&
+           (unlink(input->path) == 0 || cli_system_error(input->name, "cannot remove", errno));
 }
 
 void cli_input_close(cli_input *input)
@@ -250,7 +256,8 @@ static bool open_existing(cli_output *output)
     struct stat target;
     if (stat(output->name, &target) == 0) {
         struct stat standard;
-        if (!differs_from_origin(output, &target)) {
+        const bool in_place = (output->flags & CLI_OUTPUT_IN_PLACE) != 0 && S_ISREG(target.st_mode);
+        if (!in_place && !differs_from_origin(output, &target)) {
             return false;
         }
         if (S_ISDIR(target.st_mode)) {
@@ -291,10 +298,48 @@ bool cli_output_open(cli_output *output, const char *path, uint32_t flags, const
 
 /* ---- Writing and ending an output ---- */
 
+bool cli_output_is_file(const cli_output *output)
+{
+    return output->temporary != NULL;
+}
+
+static bool is_sparse(const cli_output *output)
+{
+    return (output->flags & CLI_OUTPUT_SPARSE) != 0 && cli_output_is_file(output);
+}
+
+static bool all_zero(const uint8_t *bytes, size_t size)
+{
+    return bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0;
+}
+
+/* Cuts the data where the file's pages end, and writes or skips each run of like pages at once. */
+static int write_sparse(cli_output *output, const uint8_t *data, size_t size)
+{
+    while (size > 0) {
+        size_t run = ktz_min(size, PAGE_BYTES - (size_t)(output->position % PAGE_BYTES));
+        const bool hole = all_zero(data, run);
+        while (run < size && all_zero(data + run, ktz_min(size - run, PAGE_BYTES)) == hole) {
+            run += ktz_min(size - run, PAGE_BYTES);
+        }
+        if (hole && lseek(output->fd, (off_t)run, SEEK_CUR) < 0) {
+            return errno;
+        }
+        const int number = hole ? 0 : cli_write(output->fd, data, run);
+        if (number != 0) {
+            return number;
+        }
+        output->position += run;
+        data += run;
+        size -= run;
+    }
+    return 0;
+}
+
 static int write_sink(void *context, const void *data, size_t size)
 {
-    const cli_output *output = context;
-    return cli_write(output->fd, data, size);
+    cli_output *output = context;
+    return is_sparse(output) ? write_sparse(output, data, size) : cli_write(output->fd, data, size);
 }
 
 ktz_sink cli_output_sink(cli_output *output)
@@ -337,7 +382,11 @@ static bool finish_content(cli_output *output)
         !flush_stream(output->stream, output->name)) {
         return false;
     }
-    if (output->temporary != NULL && output->origin != NULL) {
+    /* A hole at the end has not yet made the file longer. */
+    if (is_sparse(output) && ftruncate(output->fd, (off_t)output->position) != 0) {
+        return cli_system_error(output->name, "cannot write", errno);
+    }
+    if (cli_output_is_file(output)) {
         cli_copy_attributes(output->origin, output->fd, output->name);
     }
     if ((output->flags & CLI_OUTPUT_SYNC) != 0 && holds_data(&output->status) &&
@@ -365,7 +414,7 @@ static bool publish(const cli_output *output)
 
 bool cli_output_commit(cli_output *output)
 {
-    const bool done = finish_content(output) && (output->temporary == NULL || publish(output));
+    const bool done = finish_content(output) && (!cli_output_is_file(output) || publish(output));
     cli_output_discard(output);
     return done;
 }

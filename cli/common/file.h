@@ -41,7 +41,10 @@ ktz_source cli_input_source(cli_input *input);
 /* Whether a regular file's size or modification time differs from when it was opened. */
 bool cli_input_changed(const cli_input *input);
 
-/* Deletes the input, unless it has changed or its name now leads to another file. */
+/* Whether the input is unchanged, and still under its name: only then may it be given up. */
+bool cli_input_check_unchanged(const cli_input *input);
+
+/* Deletes the input if that check holds. */
 bool cli_input_remove(const cli_input *input);
 
 void cli_input_close(cli_input *input);
@@ -57,12 +60,15 @@ typedef struct cli_output {
     const cli_input *origin;
     struct cli_temporary *temporary; /* NULL for standard output, a FIFO or a device */
     FILE *stream;
+    uint64_t position; /* of a sparse output */
 } cli_output;
 
 typedef enum cli_output_flag {
-    CLI_OUTPUT_REPLACE = 1, /* an existing file may be replaced, once the new one is whole */
-    CLI_OUTPUT_SYNC = 2,    /* the data and the name are on disk when cli_output_commit returns */
-    CLI_OUTPUT_NAMED = 4    /* the user gave this very name: follow links, write into devices */
+    CLI_OUTPUT_REPLACE = 1,  /* an existing file may be replaced, once the new one is whole */
+    CLI_OUTPUT_SYNC = 2,     /* the data and the name are on disk when cli_output_commit returns */
+    CLI_OUTPUT_NAMED = 4,    /* the user gave this very name: follow links, write into devices */
+    CLI_OUTPUT_SPARSE = 8,   /* in a new file, the sink leaves holes for pages of zeros */
+    CLI_OUTPUT_IN_PLACE = 16 /* the output is a new version of its origin, and takes its place */
 } cli_output_flag;
 
 /* A path of NULL or "-" is standard output. The path and `origin` must outlive the output.
@@ -75,6 +81,9 @@ ktz_sink cli_output_sink(cli_output *output);
 
 /* The output as a stdio stream, for text. cli_output_commit checks and closes it. Never NULL. */
 FILE *cli_output_stream(cli_output *output);
+
+/* Whether the output is a file of its own, and not a descriptor or device that may keep nothing. */
+bool cli_output_is_file(const cli_output *output);
 
 /* Exactly one of these two ends an open output. A commit that fails has discarded it. */
 bool cli_output_commit(cli_output *output);
