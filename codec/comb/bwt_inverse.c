@@ -15,7 +15,8 @@ static void link_rows(const uint8_t *transform, size_t size, size_t first_row, u
         next[byte] = row << 8 | byte;
         row += count;
     }
-    /* The text's last byte is the shortest suffix, and so the first, of those that start with it. */
+    /* The text's last byte is the shortest suffix, and so the first, of those that start with it.
+     */
     const uint32_t last_link = next[transform[first_row]];
     next[transform[first_row]] += 1 << 8;
     for (size_t row = 0; row < size; row++) {

@@ -1,26 +1,34 @@
-/* The method's settings. It has no model yet, and asks for every block to be stored. */
+/* The method's levels and its entry in the table of methods. */
 #include "codec/comb/comb.h"
+
+#include "codec/comb/coder.h"
+
+enum {
+    DEFAULT_LEVEL = 6
+};
+
+/* A smaller sort stays in the cache, and shorter repeats leave it less to do. */
+const ktz_comb_level *ktz_comb_level_of(uint32_t level)
+{
+    static const ktz_comb_level levels[] = {
+        {8 * KTZ_MIB, 19, 24},  {16 * KTZ_MIB, 20, 32}, {16 * KTZ_MIB, 21, 40},
+        {16 * KTZ_MIB, 22, 48}, {32 * KTZ_MIB, 23, 64}, {32 * KTZ_MIB, 24, 96},
+    };
+    return &levels[level - 1];
+}
 
 static const char *configure(ktz_codec_params *params)
 {
-    if (params->segment_size == 0) {
-        params->segment_size = 32 * KTZ_MIB;
+    if (params->level == 0) {
+        params->level = DEFAULT_LEVEL;
     }
-    return NULL;
-}
-
-static size_t encode_memory(const ktz_codec_params *params, size_t size)
-{
-    (void)params, (void)size;
-    return 0;
-}
-
-static ktz_status encode(ktz_codec_env *env, const ktz_codec_params *params, const uint8_t *input,
-                         size_t size, uint8_t *payload, size_t capacity, ktz_encoded *result)
-{
-    (void)env, (void)params, (void)input, (void)size, (void)payload, (void)capacity;
-    *result = (ktz_encoded){0};
-    return KTZ_OK;
+    if (params->level > ktz_comb_codec.max_level) {
+        return "comb has the levels 1 to 6";
+    }
+    if (params->segment_size == 0) {
+        params->segment_size = ktz_comb_level_of(params->level)->block_size;
+    }
+    return params->segment_size > KTZ_BLOCK_MAX ? "a block is at most 256 MiB" : NULL;
 }
 
 const ktz_codec ktz_comb_codec = {
@@ -29,6 +37,8 @@ const ktz_codec ktz_comb_codec = {
     .min_level = 1,
     .max_level = 6,
     .configure = configure,
-    .encode_memory = encode_memory,
-    .encode = encode,
+    .encode_memory = ktz_comb_encode_memory,
+    .encode = ktz_comb_encode,
+    .decode_memory = ktz_comb_decode_memory,
+    .decode = ktz_comb_decode,
 };

@@ -275,7 +275,8 @@ ktz_status ktz_sort_valleys(ktz_codec_env *env, const uint8_t *text, size_t size
     valleys->count = count;
     memset(valleys->by_byte, 0, sizeof valleys->by_byte);
     for (size_t bucket = 0; bucket < bucket_count; bucket++) {
-        const size_t length = (bucket + 1 < bucket_count ? bounds[bucket + 1] : count) - bounds[bucket];
+        const size_t length =
+            (bucket + 1 < bucket_count ? bounds[bucket + 1] : count) - bounds[bucket];
         if (length == 0) {
             continue;
         }

@@ -1,0 +1,79 @@
+/* The model's arithmetic on sixteen 16-bit lanes, in plain C. This is its definition. */
+#ifndef KTZ_COMB_LANES_PLAIN_H
+#define KTZ_COMB_LANES_PLAIN_H
+
+#include "codec/comb/model.h"
+
+#define KERNEL KTZ_INLINE
+#define KERNEL_ENTRY static
+
+typedef ktz_logits lanes;
+
+#define EACH_LANE(expression)                                                                      \
+    lanes result;                                                                                  \
+    for (size_t i = 0; i < KTZ_CLASSES; i++) {                                                     \
+        result.lane[i] = (int16_t)(expression);                                                    \
+    }                                                                                              \
+    return result
+
+KERNEL lanes load(const ktz_logits *from)
+{
+    return *from;
+}
+
+KERNEL void store(ktz_logits *to, lanes value)
+{
+    *to = value;
+}
+
+KERNEL lanes all(int16_t value)
+{
+    EACH_LANE(value);
+}
+
+KERNEL int32_t saturate(int32_t value)
+{
+    const int32_t at_most = value < INT16_MAX ? value : INT16_MAX;
+    return at_most > INT16_MIN ? at_most : INT16_MIN;
+}
+
+KERNEL lanes add(lanes a, lanes b)
+{
+    EACH_LANE(saturate(a.lane[i] + b.lane[i]));
+}
+
+KERNEL lanes subtract(lanes a, lanes b)
+{
+    EACH_LANE(saturate(a.lane[i] - b.lane[i]));
+}
+
+/* a times the fraction b / 32768, rounded. b is not negative. */
+KERNEL lanes scale(lanes a, lanes b)
+{
+    EACH_LANE((a.lane[i] * b.lane[i] + 0x4000) >> 15);
+}
+
+KERNEL lanes both(lanes a, lanes b)
+{
+    EACH_LANE(a.lane[i] & b.lane[i]);
+}
+
+KERNEL lanes differ(lanes a, lanes b)
+{
+    EACH_LANE(a.lane[i] ^ b.lane[i]);
+}
+
+/* Keeps the sign: a shift of 15 gives -1 in the negative lanes and 0 in the others. */
+KERNEL lanes shift_down(lanes a, int bits)
+{
+    EACH_LANE(a.lane[i] >> bits);
+}
+
+KERNEL void store_bytes(uint8_t to[KTZ_CLASSES], lanes value)
+{
+    for (size_t i = 0; i < KTZ_CLASSES; i++) {
+        to[i] = (uint8_t)value.lane[i];
+    }
+}
+
+#endif
