@@ -1,1 +1,2 @@
 ktz_unit_test(phrase)
+ktz_unit_test(codec)

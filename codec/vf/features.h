@@ -1,0 +1,161 @@
+/* Keeps the features of text and of binary data up to date, a letter at a time. */
+#ifndef KTZ_VF_FEATURES_H
+#define KTZ_VF_FEATURES_H
+
+#include "codec/vf/model.h"
+
+/* The byte `distance` before the next one, or 0 before the phrase. distance >= 1. */
+KTZ_INLINE uint32_t byte_back(const vf_model *model, uint32_t distance)
+{
+    return distance <= model->position ? model->data[model->position - distance] : 0;
+}
+
+/* What came after the last letter, and after the last two, the previous times. */
+KTZ_INLINE void track_successors(vf_model *model)
+{
+    const uint32_t recent = (uint32_t)model->recent;
+    uint32_t *after_one = &model->after_one[recent >> 8 & 0xFF];
+    uint32_t *after_two = &model->after_two[(recent >> 8 & 0xFFFF) * 40503 & model->small_mask];
+    *after_one = *after_one << 8 | (recent & 0xFF);
+    *after_two = *after_two << 8 | (recent & 0xFF);
+    model->features[VF_AFTER_ONE] = model->after_one[recent & 0xFF] & (uint32_t)0xFFFF;
+    model->features[VF_AFTER_TWO] =
+        model->after_two[(recent & 0xFFFF) * 40503 & model->small_mask] & (uint32_t)0xFFFF;
+}
+
+KTZ_INLINE bool is_word_letter(uint32_t byte)
+{
+    return ((byte | 0x20) - 'a' < 26) | (byte >= 0x80);
+}
+
+KTZ_INLINE void track_words(uint32_t *features, uint32_t byte)
+{
+    const uint32_t word = features[VF_WORD];
+    const bool within = is_word_letter(byte);
+    const bool ended = !within & (word != 0);
+    features[VF_EARLIER_WORD] = ended ? features[VF_LAST_WORD] : features[VF_EARLIER_WORD];
+    features[VF_LAST_WORD] = ended ? word : features[VF_LAST_WORD];
+    features[VF_WORD] = vf_hash(word, byte < 0x80 ? byte | 0x20 : byte) & (0U - within);
+}
+
+/* Letters and digits by their class alone, and each run as one. */
+KTZ_INLINE uint32_t class_of(uint32_t byte)
+{
+    return byte - '0' < 10 ? '0' : byte - 'A' < 26 ? 'A' : is_word_letter(byte) ? 'a' : byte;
+}
+
+KTZ_INLINE void track_brackets(vf_text *text, uint32_t byte)
+{
+    const uint32_t top = text->brackets & 0xFF;
+    const bool closes = (byte == ')' && top == '(') || (byte == '"' && top == '"') ||
+                        (byte == top + 2 && (top == '[' || top == '{' || top == '<')) ||
+                        (byte == '\n' && (top == '"' || top == '<'));
+    if (closes) {
+        text->brackets >>= 8;
+    } else if (byte == '(' || byte == '[' || byte == '{' || byte == '<' || byte == '"') {
+        text->brackets = text->brackets << 8 | byte;
+    }
+}
+
+KTZ_INLINE bool is_delimiter(uint32_t byte)
+{
+    return byte == ',' || byte == '\t' || byte == '|' || byte == ';' || byte == ' ' || byte == ':';
+}
+
+/* Lines end in a newline, or in a zero as in tables of strings. */
+KTZ_INLINE void track_lines(vf_model *model, uint32_t byte)
+{
+    vf_text *text = &model->text;
+    uint32_t *features = model->features;
+    const uint8_t *data = model->data;
+    if (byte == '\n' || byte == 0) {
+        text->field_above = text->previous_line_start = text->line_start;
+        text->line_start = model->position;
+        text->fields = 0;
+        features[VF_LINE_HEAD] = features[VF_LINE_HEAD] << 8 & 0xFF00;
+    } else if (is_delimiter(byte)) {
+        while (text->field_above + 1 < text->line_start && data[text->field_above++] != byte) {
+        }
+        text->fields += byte != ' ' || 0;
+    } else {
+        text->field_above +=
+            text->field_above + 1 < text->line_start && !is_delimiter(data[text->field_above]);
+        features[VF_LINE_HEAD] |= (features[VF_LINE_HEAD] & 0xFF) == 0 ? class_of(byte) : 0;
+    }
+    const uint32_t column = model->position - text->line_start;
+    const uint32_t above = text->previous_line_start + column;
+    features[VF_COLUMN] = (uint32_t)ktz_min(column, 255);
+    features[VF_ABOVE] = above < text->line_start ? data[above] : 0;
+    features[VF_FIELD] = text->fields;
+    features[VF_FIELD_ABOVE] = data[text->field_above];
+}
+
+KTZ_INLINE void track_text(vf_model *model, uint32_t level, uint32_t byte)
+{
+    uint32_t *features = model->features;
+    track_words(features, byte);
+    if (level >= 8) {
+        const uint32_t class = class_of(byte);
+        const uint32_t shape = features[VF_SHAPE];
+        features[VF_SHAPE] = class == (shape & 0xFF) ? shape : shape << 8 | class;
+        track_lines(model, byte);
+    }
+    if (level >= 9) {
+        track_brackets(&model->text, byte);
+        features[VF_BRACKET] = model->text.brackets & 0xFFFF;
+    }
+}
+
+/*
+ * Guesses the next byte of a column of little-endian numbers that grow steadily, or by a length
+ * that is stored just before or after them. Each rule is applied to the 32 bits that end with that
+ * byte, wherever the numbers start, and the 24 of them that are known settle the carry.
+ */
+KTZ_INLINE void guess_number(vf_model *model, uint32_t stride)
+{
+    vf_numbers *numbers = &model->numbers;
+    vf_guess *guess = &model->guesses[VF_FOLLOWERS];
+    if (stride < 8 || model->position < 2 * stride + 8) {
+        guess->state = 0;
+        return;
+    }
+    const uint8_t *here = model->data + model->position - 3;
+    const uint8_t *above = here - stride;
+    const uint8_t *higher = above - stride;
+    const uint32_t recent = (uint32_t)model->recent;
+    const uint32_t known = __builtin_bswap32(recent) >> 8;
+    const uint32_t steady = 2 * ktz_load32(above) - ktz_load32(higher) - known + (1U << 23);
+    const uint32_t rules[VF_NUMBER_RULES] = {
+        steady, steady + ktz_load32(above - 4) - ktz_load32(higher - 4),
+        steady + ktz_load32(above + 4) - ktz_load32(higher + 4)};
+    const uint8_t *hits = numbers->hits[model->column & 0xFF];
+    uint32_t best = 0;
+    for (uint32_t i = 0; i < VF_NUMBER_RULES; i++) {
+        numbers->expected[i] = (uint8_t)(rules[i] >> 24);
+        best = hits[i] > hits[best] ? i : best;
+    }
+    guess->letter = numbers->expected[best];
+    guess->state = hits[best] >> 3 | (uint32_t)(guess->letter == above[3]) << 5;
+    model->features[VF_NUMBER] = guess->letter | (uint32_t)(hits[best] >> 6) << 8;
+}
+
+KTZ_INLINE void track_records(vf_model *model, uint32_t byte)
+{
+    const uint32_t stride = model->layout.stride;
+    uint32_t *features = model->features;
+    uint8_t *hits = model->numbers.hits[model->column & 0xFF];
+    for (size_t i = 0; i < VF_NUMBER_RULES; i++) {
+        hits[i] = (uint8_t)(hits[i] >> 1 | (model->numbers.expected[i] == byte) << 7);
+    }
+    model->column = model->column + 1 == stride ? 0 : model->column + 1;
+    const uint32_t above = byte_back(model, stride);
+    features[VF_COLUMN] = model->column | stride << 16;
+    features[VF_ABOVE] = above;
+    features[VF_ABOVE_MORE] =
+        above | byte_back(model, 2 * stride) << 8 | byte_back(model, 3 * stride) << 16;
+    features[VF_ABOVE_AROUND] =
+        above | byte_back(model, stride + 1) << 8 | byte_back(model, stride - 1) << 16;
+    guess_number(model, stride);
+}
+
+#endif

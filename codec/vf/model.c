@@ -1,0 +1,159 @@
+#include "codec/vf/model.h"
+
+#include "codec/vf/match.h"
+#include "codec/vf/signal.h"
+
+/* A low nibble's line is found by changing these bits of the high nibble's. */
+#define LINE_GROUP 32
+
+typedef struct table_sizes {
+    size_t lines;
+    uint32_t place_bits;
+    size_t small;       /* entries in each small hashed table */
+    size_t weight_rows; /* for one profile */
+} table_sizes;
+
+static size_t bucket_weight_rows(const vf_shape *shape)
+{
+    return 2 * (size_t)shape->contexts * VF_BUCKET_STATES * shape->context_inputs;
+}
+
+static size_t selected_rows(const vf_shape *shape)
+{
+    return VF_SELECTIONS * ((size_t)shape->contexts * shape->context_inputs + VF_GUESSES);
+}
+
+#define GUESS_WEIGHT_ROWS ((size_t)2 * VF_GUESSES * VF_GUESS_STATES)
+
+static table_sizes sizes_for(uint32_t level, uint32_t scale)
+{
+    const vf_shape shape = vf_shape_of(level);
+    const uint32_t bits = (uint32_t)vf_clamp((int32_t)scale, 8, VF_POSITION_BITS);
+    return (table_sizes){
+        .lines = ktz_min((size_t)shape.contexts << bits >> 1, shape.table_mib * (KTZ_MIB / 64)),
+        .place_bits = (uint32_t)ktz_min(bits + 1, shape.place_bits),
+        .small = (size_t)1 << ktz_min(bits + 2, 16),
+        .weight_rows = bucket_weight_rows(&shape) + GUESS_WEIGHT_ROWS + selected_rows(&shape)};
+}
+
+size_t ktz_vf_model_memory(uint32_t level, uint32_t scale)
+{
+    const table_sizes sizes = sizes_for(level, scale);
+    return ktz_arena_cost(sizeof(vf_model)) + ktz_arena_cost(sizes.lines * 2 * sizeof(vf_row)) +
+           VF_FOLLOWERS * ktz_arena_cost(sizeof(uint32_t) << sizes.place_bits) +
+           ktz_arena_cost(sizes.small * sizeof(uint32_t)) +
+           ktz_arena_cost(sizes.small * sizeof(int16_t)) +
+           VF_PROFILES * ktz_arena_cost(sizes.weight_rows * sizeof(vf_row));
+}
+
+static void *take_zeros(ktz_arena *arena, size_t size)
+{
+    return memset(ktz_arena_take(arena, size), 0, size);
+}
+
+/* 2^16 / (1 + e^-x), rounded, but never 0 or 2^16. */
+static void fill_squash(uint16_t squash[2 * VF_LOGIT_LIMIT])
+{
+    const uint64_t one = (uint64_t)1 << 32;
+    const uint64_t step = 4278222805; /* e^(-1/256) */
+    uint64_t odds = 4286586875;       /* e^-x, in the middle of each 256th */
+    for (size_t i = 0; i < VF_LOGIT_LIMIT; i++) {
+        const uint64_t less = ktz_max64(((odds << 17) / (one + odds) + 1) / 2, 1);
+        squash[VF_LOGIT_LIMIT + i] = (uint16_t)(KTZ_PHRASE_ONE - less);
+        squash[VF_LOGIT_LIMIT - 1 - i] = (uint16_t)less;
+        odds = odds * step >> 32;
+    }
+}
+
+static void fill_paths(vf_model *model)
+{
+    for (uint32_t nibble = 0; nibble < VF_LANES; nibble++) {
+        for (uint32_t node = VF_LANES + nibble; node > 1; node /= 2) {
+            const int32_t sign = node % 2 == 1 ? 1 : -1;
+            model->paths[nibble].lane[node / 2] = (int16_t)sign;
+            model->hints[nibble].lane[node / 2] = (int16_t)(sign * 8192);
+        }
+    }
+}
+
+vf_model *ktz_vf_model_new(ktz_arena *arena, uint32_t level, uint32_t scale)
+{
+    if (arena->capacity - arena->used < ktz_vf_model_memory(level, scale)) {
+        return NULL;
+    }
+    const table_sizes sizes = sizes_for(level, scale);
+    const vf_shape shape = vf_shape_of(level);
+    vf_model *model = take_zeros(arena, sizeof *model);
+    model->level = level;
+    model->lines = (uint32_t)sizes.lines;
+    model->buckets = take_zeros(arena, sizes.lines * 2 * sizeof(vf_row));
+    model->place_shift = 64 - sizes.place_bits;
+    for (size_t i = 0; i < VF_FOLLOWERS; i++) {
+        model->followers[i].places = take_zeros(arena, sizeof(uint32_t) << sizes.place_bits);
+    }
+    model->small_mask = (uint32_t)sizes.small - 1;
+    model->after_two = take_zeros(arena, sizes.small * sizeof(uint32_t));
+    model->gate_hashed = take_zeros(arena, sizes.small * sizeof(int16_t));
+    for (size_t i = 0; i < VF_PROFILES; i++) {
+        vf_weights *weights = &model->weights[i];
+        weights->by_bucket = ktz_arena_take(arena, sizes.weight_rows * sizeof(vf_row));
+        weights->by_guess = weights->by_bucket + bucket_weight_rows(&shape);
+        weights->selected = weights->by_guess + GUESS_WEIGHT_ROWS;
+    }
+    for (size_t i = 0; i < KTZ_COUNT(model->address_odds); i++) {
+        model->address_odds[i] = KTZ_PHRASE_ONE / 2;
+    }
+    fill_squash(model->squash);
+    fill_paths(model);
+    return model;
+}
+
+static void fill_row(vf_row *row, int32_t value)
+{
+    for (size_t i = 0; i < VF_LANES; i++) {
+        row->lane[i] = (int16_t)value;
+    }
+}
+
+static void prepare_weights(vf_weights *weights, const vf_shape *shape)
+{
+    if (weights->ready) {
+        return;
+    }
+    weights->ready = true;
+    for (size_t i = 0; i < bucket_weight_rows(shape); i++) {
+        const bool counters = i % shape->context_inputs == 0;
+        fill_row(&weights->by_bucket[i],
+                 (counters ? 30000 : 4000) / (int32_t)(shape->contexts + 1));
+    }
+    for (size_t i = 0; i < GUESS_WEIGHT_ROWS; i++) {
+        fill_row(&weights->by_guess[i], 1500 + (int32_t)(i % 16) * 300);
+    }
+    memset(weights->selected, 0, selected_rows(shape) * sizeof(vf_row));
+}
+
+void ktz_vf_model_begin(vf_model *model, const vf_layout *layout, uint32_t distance)
+{
+    const vf_shape shape = vf_shape_of(model->level);
+    prepare_weights(&model->weights[layout->profile], &shape);
+    if (layout->profile == VF_X86) {
+        prepare_weights(&model->weights[VF_ADDRESS], &shape);
+    }
+    if (layout->profile == VF_SIGNAL) {
+        signal_begin(&model->signal, layout, model->position);
+    } else if (layout->stride != 0) {
+        model->column = model->position % layout->stride;
+    }
+    model->layout = *layout;
+    model->recent = 0;
+    for (uint32_t back = (uint32_t)ktz_min(model->position, 8); back > 0; back--) {
+        model->recent = model->recent << 8 | model->data[model->position - back];
+    }
+    model->guesses[VF_FOLLOWERS].state = 0;
+    followers_begin(model);
+    if (distance != 0) {
+        model->followers[0].source = model->position - distance;
+        model->followers[0].length = VERIFIED_MAX;
+        model->followers[0].misses = 0;
+    }
+}
