@@ -7,7 +7,7 @@
 
 #include "codec/vf/model.h"
 
-#define VF_KERNEL static inline
+#define VF_KERNEL KTZ_INLINE
 #define VF_OUTLINED static
 
 typedef struct lanes {

@@ -89,7 +89,7 @@ VF_KERNEL void mixer_predict(vf_model *model, vf_shape shape, const vf_weights *
 {
     vf_nibble *nibble = &model->nibble;
     const size_t half = place != 0;
-    uint32_t states[VF_CONTEXTS_MAX];
+    uint32_t states[VF_CONTEXTS_MAX] = {0};
     uint32_t known = 0;
 #pragma GCC unroll 16
     for (size_t i = 0; i < shape.contexts; i++) {
