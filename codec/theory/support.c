@@ -1,5 +1,6 @@
 #include "codec/theory/support.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -12,11 +13,16 @@ void theory_describe(theory_error *error, const char *format, ...)
     va_end(arguments);
 }
 
+void theory_out_of_memory(void)
+{
+    fprintf(stderr, "%s: out of memory\n", program_invocation_short_name);
+    exit(EXIT_FAILURE);
+}
+
 static void *or_exit(void *memory)
 {
     if (memory == NULL) {
-        fputs("out of memory\n", stderr);
-        exit(EXIT_FAILURE);
+        theory_out_of_memory();
     }
     return memory;
 }

@@ -16,7 +16,10 @@ void theory_describe(theory_error *error, const char *format, ...) KTZ_PRINTF(2,
 /* Fills in the error, and has the value false. */
 #define THEORY_REFUSE(error, ...) (theory_describe(error, __VA_ARGS__), false)
 
-/* Zeroed memory, and realloc. As in GMP, running out of memory ends the program. */
+/* As in GMP, running out of memory ends the program. */
+_Noreturn void theory_out_of_memory(void);
+
+/* Zeroed memory, and realloc. */
 void *theory_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
 void *theory_resize(void *memory, size_t count, size_t size) __attribute__((returns_nonnull));
 

@@ -1,0 +1,200 @@
+#include "cli/lab/input.h"
+
+#include "cli/common/file.h"
+#include "corpus/source.h"
+
+#include <ctype.h>
+
+#define BLANKS " \t\r\n"
+#define SEPARATORS "," BLANKS
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+#define READ_SIZE (64 * KTZ_KIB)
+#define MAX_TEXT_MIB 512
+#define MAX_DIGIT_ALPHABET 10
+
+lab_letters lab_read_file(const char *path, size_t limit)
+{
+    cli_input input;
+    if (!cli_input_open(&input, path, 0)) {
+        exit(CLI_EXIT_FAILURE);
+    }
+    lab_letters file = {0};
+    size_t capacity = 0;
+    size_t size = 0;
+    do {
+        const size_t wanted = ktz_min(READ_SIZE, limit - file.count);
+        file.letters = theory_grow(file.letters, &capacity, file.count + wanted + 1, 1);
+        const int failure = cli_read(input.fd, file.letters + file.count, wanted, &size);
+        if (failure != 0) {
+            cli_system_error(input.name, "cannot read", failure);
+            exit(CLI_EXIT_FAILURE);
+        }
+        file.count += size;
+    } while (size > 0 && file.count < limit);
+    cli_input_close(&input);
+    file.letters[file.count] = 0;
+    return file;
+}
+
+char *lab_trim(const char *text)
+{
+    if (strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0) {
+        text += strlen(BYTE_ORDER_MARK);
+    }
+    text += strspn(text, BLANKS);
+    size_t length = strlen(text);
+    while (length > 0 && strchr(BLANKS, text[length - 1]) != NULL) {
+        length--;
+    }
+    return cli_need(strndup(text, length));
+}
+
+char *lab_read_text(const char *text)
+{
+    if (strcmp(text, "-") != 0) {
+        return lab_trim(text);
+    }
+    const lab_letters file = lab_read_file(text, MAX_TEXT_MIB * KTZ_MIB + 1);
+    if (file.count > MAX_TEXT_MIB * KTZ_MIB) {
+        cli_usage_error("standard input is longer than %d MiB", MAX_TEXT_MIB);
+    }
+    if (strlen((const char *)file.letters) != file.count) {
+        cli_usage_error("standard input has zero bytes, and must be ASCII or UTF-8 text");
+    }
+    char *result = lab_trim((const char *)file.letters);
+    free(file.letters);
+    return result;
+}
+
+char *lab_join(char *const *operands, size_t count)
+{
+    size_t size = 1;
+    for (size_t i = 0; i < count; i++) {
+        size += strlen(operands[i]) + 1;
+    }
+    char *text = theory_alloc(size, 1);
+    char *next = text;
+    for (size_t i = 0; i < count; i++) {
+        next += sprintf(next, i == 0 ? "%s" : " %s", operands[i]);
+    }
+    return text;
+}
+
+lab_letters lab_parse_letters(const char *what, const char *typed, uint32_t alphabet)
+{
+    char *text = lab_read_text(typed);
+    lab_letters result = {.letters = theory_alloc(strlen(text), 1)};
+    for (const char *next = text; *(next += strspn(next, SEPARATORS)) != '\0';) {
+        const char *end = next;
+        uint32_t letter = 0;
+        while (isdigit((unsigned char)*end) && letter < alphabet &&
+               (end == next || alphabet > MAX_DIGIT_ALPHABET)) {
+            letter = 10 * letter + (uint32_t)(*end++ - '0');
+        }
+        if (end == next || letter >= alphabet) {
+            cli_usage_error("%s: letter %zu, at '%.12s', is not from 0 to %u", what,
+                            result.count + 1, next, alphabet - 1);
+        }
+        result.letters[result.count++] = (uint8_t)letter;
+        next = end;
+    }
+    if (result.count == 0) {
+        cli_usage_error("%s is empty", what);
+    }
+    free(text);
+    return result;
+}
+
+char *lab_spell(const uint8_t *letters, size_t count, uint32_t alphabet)
+{
+    const bool as_digits = alphabet <= MAX_DIGIT_ALPHABET;
+    char *text = theory_alloc(count + 1, as_digits ? 1 : sizeof "255");
+    char *next = text;
+    for (size_t i = 0; i < count; i++) {
+        if (as_digits) {
+            *next++ = (char)('0' + letters[i]);
+        } else {
+            next += sprintf(next, i == 0 ? "%u" : " %u", letters[i]);
+        }
+    }
+    return text;
+}
+
+char *lab_spell_bits(uint64_t value, uint32_t count)
+{
+    char *text = theory_alloc((size_t)count + 1, 1);
+    for (uint32_t i = 0; i < count; i++) {
+        text[i] = (char)('0' + (value >> (count - 1 - i) & 1));
+    }
+    return text;
+}
+
+bool lab_has_source(const lab_run *run)
+{
+    return lab_has(run, LAB_ROWS) || lab_has(run, LAB_SOURCE);
+}
+
+static void make_source(const char *rows, theory_source *source)
+{
+    if (rows == NULL) {
+        theory_source_even(source);
+        return;
+    }
+    theory_error error;
+    char *text = lab_read_text(rows);
+    lab_check(theory_source_parse(source, text, &error), &error);
+    free(text);
+}
+
+const char *lab_nth_source(const lab_run *run, size_t index, theory_source *source)
+{
+    static const struct {
+        const char *name;
+        const char *rows;
+    } examples[] = {
+        {"order0", "0.9,0.1"},
+        {"order1", "0.9,0.1;0.4,0.6"},
+        {"order2", "0.9,0.1;0.3,0.7;0.6,0.4;0.2,0.8"},
+        {"order3", "0.9,0.1;0.2,0.8;0.7,0.3;0.1,0.9;0.3,0.7;0.8,0.2;0.4,0.6;0.95,0.05"},
+        {"even", NULL},
+    };
+    const char *wanted = run->options[LAB_SOURCE];
+    if (wanted != NULL && lab_has(run, LAB_ROWS)) {
+        cli_usage_error("give --rows or --source, not both");
+    }
+    const bool all = wanted != NULL && strcmp(wanted, "all") == 0;
+    if (index >= (all ? KTZ_COUNT(examples) : 1)) {
+        return NULL;
+    }
+    if (wanted == NULL) {
+        make_source(run->options[LAB_ROWS], source);
+        return "rows";
+    }
+    for (size_t i = index; i < KTZ_COUNT(examples); i++) {
+        if (all || strcmp(wanted, examples[i].name) == 0) {
+            make_source(examples[i].rows, source);
+            return examples[i].name;
+        }
+    }
+    cli_usage_error("--source: '%s' is not order0, order1, order2, order3, even or all", wanted);
+}
+
+void lab_one_source(const lab_run *run, theory_source *source)
+{
+    if (lab_has(run, LAB_SOURCE) && strcmp(run->options[LAB_SOURCE], "all") == 0) {
+        cli_usage_error("--source=all is for the vf command alone");
+    }
+    lab_nth_source(run, 0, source);
+}
+
+lab_letters lab_sample(const theory_source *source, size_t count, uint64_t seed, size_t *start)
+{
+    const lab_letters sample = {theory_alloc(count, 1), count};
+    size_t state = *start = corpus_draw(source->stationary, source->states, &seed);
+    for (size_t i = 0; i < count; i++) {
+        const size_t row = state * source->alphabet;
+        sample.letters[i] = (uint8_t)corpus_draw(&source->rows[row], source->alphabet, &seed);
+        state = source->next[row + sample.letters[i]];
+    }
+    return sample;
+}
