@@ -78,10 +78,12 @@ KTZ_API const char *ktz_method_name(ktz_method method);
 
 typedef enum ktz_event_kind {
     KTZ_EVENT_HEALED = 1, /* a range of the compressed data was damaged, and parity covers it */
-    KTZ_EVENT_LOST = 2    /* salvage: a range of the original data is gone */
+    KTZ_EVENT_LOST = 2,   /* salvage: a range of the original data is gone */
+    KTZ_EVENT_SKIPPED = 3 /* salvage: a range of the compressed data was of no use */
 } ktz_event_kind;
 
-/* The length of a lost range whose end is not known, because the stream's end is lost too. */
+/* The length of a lost range that cannot be told, as when a stream's end is lost too. Nothing is
+ * filled in for such a range. */
 #define KTZ_UNKNOWN UINT64_MAX
 
 typedef struct ktz_event {
@@ -206,10 +208,10 @@ typedef struct ktz_reader ktz_reader;
 /* How many first bytes ktz_is_stream needs. */
 #define KTZ_SIGNATURE_SIZE 8
 
-/* Whether data starts as a ktz stream does. */
+/* Whether data starts as a ktz stream does. One whose start is damaged may still heal. */
 KTZ_API bool ktz_is_stream(const void *data, size_t size);
 
-/* Reads nothing yet. */
+/* Reads nothing yet. Options that concern only writing are ignored. */
 KTZ_API ktz_status ktz_reader_open(ktz_reader **reader, const ktz_source *source,
                                    const ktz_options *options, ktz_error *error);
 

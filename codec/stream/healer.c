@@ -1,0 +1,179 @@
+#include "codec/stream/healer.h"
+
+#include "codec/stream/stripe.h"
+
+#include <stdlib.h>
+
+/* How much of a pipe is held in search of a first sign of parity: more than the longest codeword.
+ */
+#define BLIND_REACH (80 * KTZ_MIB)
+
+typedef struct located {
+    ktz_stripe stripe;
+    uint64_t start;
+    bool found;
+} located;
+
+static bool locate(located *result, const ktz_frame *frame, uint64_t place, const ktz_fault *fault)
+{
+    size_t number = 0;
+    if (!ktz_stripe_from_record(&result->stripe, &number, frame)) {
+        return false;
+    }
+    const uint64_t distance = (uint64_t)number * KTZ_RECORD_SIZE + result->stripe.size;
+    result->start = place - distance;
+    return place >= distance &&
+           (fault->at_floor ? result->start == fault->floor : result->start >= fault->floor);
+}
+
+static ktz_status search(ktz_healer *healer, ktz_input *input, ktz_fault fault, located *result,
+                         ktz_healing *healing)
+{
+    const uint64_t blind_reach = ktz_min64(BLIND_REACH, input->limit / 2);
+    uint64_t offset = fault.offset;
+    for (bool found = true; found && !result->found;) {
+        const bool blind = !fault.expected && !ktz_input_can_seek(input);
+        const uint64_t until = fault.offset + (blind ? blind_reach : KTZ_STRIPE_MAX);
+        ktz_frame frame;
+        KTZ_TRY(ktz_input_find_frame(input, &offset, until, &frame, &found));
+        healer->horizon = ktz_max64(offset, fault.offset + 1);
+        if (found) {
+            healing->saw_frames = true;
+            if (!fault.expected && (frame.flags & KTZ_FLAG_PARITY) == 0) {
+                break;
+            }
+            fault.expected = true;
+            result->found = locate(result, &frame, offset, &fault);
+            offset += KTZ_HEADER_SIZE;
+        }
+    }
+    return KTZ_OK;
+}
+
+/* Where a cut stream has another after it, writing the missing parity would swallow that one. */
+static bool holds_a_stream_start(const uint8_t *data, size_t span, size_t available)
+{
+    const size_t size = ktz_min(span + KTZ_HEADER_SIZE - 1, available);
+    for (size_t at = ktz_find_magic(data, size); at + KTZ_HEADER_SIZE <= size;
+         at += 1 + ktz_find_magic(data + at + 1, size - at - 1)) {
+        ktz_frame frame;
+        if (ktz_frame_load(&frame, data + at) && (frame.flags & KTZ_FLAG_FIRST) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Writes the records afresh, and marks those that differ. False if there is no memory. */
+static bool renew_parity(const ktz_stripe *stripe, uint8_t *data, bool *renewed)
+{
+    uint8_t *fresh = malloc(ktz_stripe_parity_size(stripe));
+    const bool made = fresh != NULL && ktz_stripe_encode(stripe, data, fresh);
+    for (size_t number = 0; made && number < stripe->records; number++) {
+        const size_t at = number * KTZ_RECORD_SIZE;
+        const size_t size = ktz_stripe_record_size(stripe, number);
+        renewed[number] = memcmp(data + stripe->size + at, fresh + at, size) != 0;
+        memcpy(data + stripe->size + at, fresh + at, size);
+    }
+    free(fresh);
+    return made;
+}
+
+/* Where a unit starts in the stripe. The units are the shards and then the records. */
+static size_t unit_start(const ktz_stripe *stripe, size_t unit)
+{
+    const size_t shards = ktz_stripe_shards(stripe);
+    if (unit < shards) {
+        return unit * KTZ_SHARD_SIZE;
+    }
+    const size_t record = unit - shards;
+    return stripe->size + record * KTZ_RECORD_SIZE +
+           (record == stripe->records ? stripe->padding : 0);
+}
+
+/* One event for each run of changed units. False if there is no memory. */
+static bool report(ktz_monitor *monitor, ktz_buffer *reported, const located *at,
+                   const bool *changed, size_t units)
+{
+    const uint64_t *starts = KTZ_ITEMS(*reported, uint64_t);
+    const size_t count = KTZ_ITEM_COUNT(*reported, uint64_t);
+    /* Only the latest are searched: many tiny damaged streams must not take quadratic time. */
+    for (size_t i = count - ktz_min(count, 1024); i < count; i++) {
+        if (starts[i] == at->start) {
+            return true;
+        }
+    }
+    for (size_t unit = 0; unit < units; unit++) {
+        const size_t first = unit;
+        while (unit < units && changed[unit]) {
+            unit++;
+        }
+        if (unit > first) {
+            const size_t from = unit_start(&at->stripe, first);
+            ktz_monitor_event(monitor, KTZ_EVENT_HEALED, at->start + from,
+                              unit_start(&at->stripe, unit) - from, "");
+        }
+    }
+    return ktz_buffer_append(reported, &at->start, sizeof at->start);
+}
+
+static ktz_status mend(ktz_healer *healer, ktz_input *input, ktz_buffer *reported,
+                       const located *at, ktz_healing *healing)
+{
+    const ktz_stripe *stripe = &at->stripe;
+    const size_t parity_size = ktz_stripe_parity_size(stripe);
+    const size_t span = stripe->size + parity_size;
+    ktz_view view;
+    KTZ_TRY(ktz_input_view(input, at->start, span + KTZ_HEADER_SIZE, &view));
+    if (view.size < stripe->size ||
+        holds_a_stream_start(view.data + stripe->size, parity_size, view.size - stripe->size)) {
+        return KTZ_OK;
+    }
+    const size_t present = view.size;
+    KTZ_TRY(ktz_input_view_extended(input, at->start, span, &view));
+    healer->horizon = healer->tried_end = at->start + span;
+
+    const size_t shards = ktz_stripe_shards(stripe);
+    const size_t units = shards + stripe->records;
+    bool *changed = calloc(units, sizeof *changed);
+    bool done = changed != NULL && ktz_stripe_mend(stripe, view.data, changed, &healer->whole) &&
+                (!healer->whole || renew_parity(stripe, view.data, changed + shards));
+    if (done) {
+        /* A byte that was cut off counts as damage even if the filler happens to match it. */
+        changed[units - 1] |= healer->whole && present < span;
+        healing->changed = memchr(changed, true, units) != NULL;
+        healing->start = at->start;
+        done = !healing->changed || report(input->monitor, reported, at, changed, units);
+    }
+    free(changed);
+    return done ? KTZ_OK : ktz_fail_plainly(&input->monitor->error, KTZ_ERR_MEMORY);
+}
+
+ktz_status ktz_heal(ktz_healer *healer, ktz_input *input, ktz_buffer *reported, ktz_fault fault,
+                    ktz_healing *healing)
+{
+    *healing = (ktz_healing){0};
+    if (fault.offset < healer->horizon) {
+        return KTZ_OK;
+    }
+    healer->whole = false;
+    fault.floor = ktz_max64(fault.floor, healer->tried_end);
+    if (!ktz_input_can_seek(input) && (input->keep < input->base || input->keep > fault.offset)) {
+        input->keep = fault.offset;
+    }
+    located at = {0};
+    KTZ_TRY(search(healer, input, fault, &at, healing));
+    if (!at.found) {
+        return KTZ_OK;
+    }
+    const uint64_t needed = at.stripe.size + 2 * (uint64_t)ktz_stripe_parity_size(&at.stripe);
+    const uint64_t limit = input->monitor->options.memory_limit;
+    if (limit != 0 && needed + KTZ_MIB > input->limit) {
+        const uint64_t others = limit - ktz_min64(input->limit, limit);
+        ktz_describe_limit(&input->monitor->error, fault.offset, "working with the parity",
+                           others + needed + KTZ_MIB, limit);
+        return KTZ_ERR_MEMLIMIT;
+    }
+    return ktz_input_reaches(input, at.start) ? mend(healer, input, reported, &at, healing)
+                                              : KTZ_OK;
+}

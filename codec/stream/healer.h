@@ -1,0 +1,32 @@
+/* Answers a fault by finding the parity that follows it, and mending that stripe in the window. */
+#ifndef KTZ_STREAM_HEALER_H
+#define KTZ_STREAM_HEALER_H
+
+#include "codec/stream/input.h"
+
+/* Zeroed at first, and again after a jump. Both offsets only grow, which keeps the cost linear. */
+typedef struct ktz_healer {
+    uint64_t horizon;   /* faults before this offset have had their answer */
+    uint64_t tried_end; /* where the last stripe tried ends, with its parity */
+    bool whole;         /* that stripe and its parity are now as they were written */
+} ktz_healer;
+
+typedef struct ktz_fault {
+    uint64_t offset;
+    uint64_t floor; /* no stripe that starts before this is of use */
+    bool at_floor;  /* nor one that starts after it */
+    bool expected;  /* the stream is known to have parity */
+} ktz_fault;
+
+typedef struct ktz_healing {
+    bool changed;
+    uint64_t start;  /* of the stripe that changed */
+    bool saw_frames; /* the search passed an intact header */
+} ktz_healing;
+
+/* Reports what it heals, unless `reported` (an array of uint64_t) has the stripe's start already.
+ * Damage that it cannot heal is no failure. */
+ktz_status ktz_heal(ktz_healer *healer, ktz_input *input, ktz_buffer *reported, ktz_fault fault,
+                    ktz_healing *healing);
+
+#endif

@@ -1,0 +1,6 @@
+#include "ktz.h"
+
+const char *ktz_version(void)
+{
+    return KTZ_VERSION_TEXT;
+}
