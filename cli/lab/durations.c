@@ -1,6 +1,8 @@
 /* ktz-lab durations: code letters of unequal duration. */
 #include "cli/lab/input.h"
+#include "codec/theory/block_huffman.h"
 #include "codec/theory/channel.h"
+#include "codec/theory/mixture.h"
 
 #include <math.h>
 
@@ -14,7 +16,8 @@ enum {
 typedef struct message {
     lab_letters text;
     uint32_t alphabet;
-    double entropy;     /* of the source, or of a file's letter frequencies */
+    uint32_t order;     /* a file's: the one that leads the mixture at its end */
+    double entropy;     /* of the source, or a file's conditional entropy of that order */
     double information; /* bits a letter in this very text, under the same model */
 } message;
 
@@ -47,6 +50,22 @@ static message sample_message(const lab_run *run, size_t count)
     return result;
 }
 
+static void estimate_entropy(message *file)
+{
+    theory_mixture mixture;
+    theory_mixture_init(&mixture, file->alphabet);
+    for (size_t i = 0; i < file->text.count; i++) {
+        theory_mixture_append(&mixture, file->text.letters[i]);
+    }
+    file->order = (uint32_t)ktz_min(theory_mixture_leading_order(&mixture), THEORY_MAX_WINDOW - 1);
+    theory_mixture_free(&mixture);
+
+    theory_text text;
+    theory_text_index(&text, file->text.letters, file->text.count);
+    file->information = file->entropy = theory_code_text(&text, file->order, 1).entropy;
+    theory_text_free(&text);
+}
+
 /* A file's alphabet is the bytes that occur in it. */
 static message file_message(const char *path, size_t limit)
 {
@@ -59,21 +78,20 @@ static message file_message(const char *path, size_t limit)
                     MAX_LETTERS);
         result.text.count = limit;
     }
-    size_t counts[THEORY_MAX_ALPHABET] = {0};
+    bool occurs[THEORY_MAX_ALPHABET] = {false};
     for (size_t i = 0; i < result.text.count; i++) {
-        counts[result.text.letters[i]]++;
+        occurs[result.text.letters[i]] = true;
     }
     uint8_t numbers[THEORY_MAX_ALPHABET];
     for (size_t byte = 0; byte < THEORY_MAX_ALPHABET; byte++) {
         numbers[byte] = (uint8_t)result.alphabet;
-        result.alphabet += counts[byte] != 0;
-        result.entropy += theory_entropy_term((double)counts[byte] / (double)result.text.count);
+        result.alphabet += occurs[byte];
     }
     for (size_t i = 0; i < result.text.count; i++) {
         result.text.letters[i] = numbers[result.text.letters[i]];
     }
     result.alphabet += result.alphabet == 1;
-    result.information = result.entropy;
+    estimate_entropy(&result);
     return result;
 }
 
@@ -98,8 +116,10 @@ static void add_message(report *results, const message *from, bool is_file, doub
     report_add_record(results, "message", "The message");
     lab_integer_field(results, "letters", "letters", from->text.count);
     lab_integer_field(results, "alphabet", "alphabet", from->alphabet);
-    lab_number_field(results, "entropy", is_file ? "entropy H of order 0" : "entropy H",
-                     from->entropy);
+    if (is_file) {
+        lab_integer_field(results, "order", "order found", from->order);
+    }
+    lab_number_field(results, "entropy", "entropy H", from->entropy);
     lab_number_field(results, "least_cost", "H/C", from->entropy / capacity);
     if (!is_file) {
         lab_number_field(results, "sample_least_cost", "H/C of this sample",
@@ -158,8 +178,8 @@ static void add_costs(lab_run *run, const theory_channel *channel, const message
 void lab_durations(lab_run *run)
 {
     if (run->operand_count < 1 || run->operand_count > (lab_has_source(run) ? 1 : 2)) {
-        cli_usage_error("durations needs one list with no blanks, such as 1,2,3, and takes one "
-                        "file or source");
+        cli_usage_error("durations needs a list in one word, such as 1,2,3, and takes one file or "
+                        "source");
     }
     const bool has_file = run->operand_count == 2;
     const bool codes = has_file || lab_has_source(run);

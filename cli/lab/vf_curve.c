@@ -44,9 +44,7 @@ static void start_output(lab_run *run)
     };
     report_add_table(run->results, "redundancy", "Redundancy against codeword size", columns,
                      KTZ_COUNT(columns));
-    run->figure = plot_new("Variable-to-fixed code: measured, and Theorem 1's bound (dashed)");
-    plot_add_panel(run->figure, (plot_axis){"codeword, bits", PLOT_LOG},
-                   (plot_axis){"redundancy, bits per letter", PLOT_LOG});
+    run->figure = plot_new("Variable-to-fixed code: redundancy in bits per letter");
 }
 
 /* All cells but the last. */
@@ -119,6 +117,18 @@ static void add_implicit_row(curve *self, uint32_t bits, uint64_t seed)
     free(sample.letters);
 }
 
+static void draw(plot *figure, const curve *self)
+{
+    char *label = cli_format("redundancy on the source '%s'", self->name);
+    plot_add_panel(figure, (plot_axis){"codeword, bits", PLOT_LOG}, (plot_axis){label, PLOT_LOG});
+    free(label);
+    lab_curve(figure, "measured", PLOT_MARKED_LINE, self->bits, self->redundancy, self->count);
+    if (self->source->memory != THEORY_NO_ORDER) {
+        lab_curve(figure, "Theorem 1's bound", PLOT_DASHED_LINE, self->bits, self->bound,
+                  self->count);
+    }
+}
+
 void lab_vf_curve(lab_run *run, const char *name, const theory_source *source)
 {
     const uint64_t max_bits = lab_count(run, LAB_MAX_BITS, 0, MAX_BITS, DEFAULT_MAX_BITS);
@@ -137,6 +147,5 @@ void lab_vf_curve(lab_run *run, const char *name, const theory_source *source)
         }
         add_implicit_row(&self, bits, seed);
     }
-    lab_curve(run->figure, name, PLOT_MARKED_LINE, self.bits, self.redundancy, self.count);
-    lab_curve(run->figure, name, PLOT_DASHED_LINE, self.bits, self.bound, self.count);
+    draw(run->figure, &self);
 }
