@@ -1,0 +1,6 @@
+foreach(suite source dictionary enumerative channel huffman prefix)
+    ktz_unit_test(${suite} LIBRARIES ktz_theory ktz_corpus)
+endforeach()
+ktz_script_test(commands)
+ktz_script_test(refusals)
+ktz_script_test(theorems LABELS plain)
