@@ -1,0 +1,199 @@
+#include "cli/ktz/process.h"
+
+#include "cli/ktz/outcome.h"
+#include "cli/ktz/transfer.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Whether the output's name follows from the input's, as opposed to -c, -o or no output at all. */
+static bool derives_output(const run_settings *settings)
+{
+    return settings->output == NULL && settings->action != ACTION_TEST &&
+           settings->action != ACTION_LIST;
+}
+
+bool open_input(const run_settings *settings, const char *path, cli_input *input)
+{
+    uint32_t flags = 0;
+    if (derives_output(settings) || settings->remove_input) {
+        flags |= CLI_INPUT_REGULAR;
+    }
+    if (settings->remove_input && !settings->force) {
+        flags |= CLI_INPUT_NO_LINK;
+    }
+    if (!cli_input_open(input, path, flags)) {
+        return false;
+    }
+    if (settings->action != ACTION_COMPRESS && !settings->force && isatty(input->fd)) {
+        cli_error("compressed data is not read from a terminal without -f; see 'ktz --help'");
+        cli_input_close(input);
+        return false;
+    }
+    return true;
+}
+
+/* ---- Names ---- */
+
+/* A file named ".ktz" has no suffix, as nothing would be left without it. */
+static bool has_suffix(const char *path, const char *suffix)
+{
+    const size_t length = strlen(path);
+    const size_t stem = length - strlen(suffix);
+    return length > strlen(suffix) && strcmp(path + stem, suffix) == 0 && path[stem - 1] != '/';
+}
+
+static char *compressed_name(const run_settings *settings, const char *path)
+{
+    if (has_suffix(path, settings->suffix) && !settings->force) {
+        cli_error("%s: already ends in %s; use -f to compress it again", path, settings->suffix);
+        return NULL;
+    }
+    return cli_format("%s%s", path, settings->suffix);
+}
+
+static char *decompressed_name(const run_settings *settings, const char *path)
+{
+    const char *suffix = has_suffix(path, settings->suffix) ? settings->suffix : ".ktz";
+    if (!has_suffix(path, suffix)) {
+        cli_error("%s: does not end in %s; name the output with -o, or use -c", path,
+                  settings->suffix);
+        return NULL;
+    }
+    const size_t stem = strlen(path) - strlen(suffix);
+    /* "-.ktz" holds a file, and "-" alone would mean standard output. */
+    return cli_format("%s%.*s", stem == 1 && *path == '-' ? "./" : "", (int)stem, path);
+}
+
+/* The output's path, to be freed, or NULL after a message. */
+static char *output_name(const run_settings *settings, const cli_input *input)
+{
+    if (settings->output != NULL || input->path == NULL) {
+        return cli_need(strdup(settings->output != NULL ? settings->output : "-"));
+    }
+    if (settings->action == ACTION_REPAIR) {
+        return cli_need(strdup(input->path));
+    }
+    return settings->action == ACTION_COMPRESS ? compressed_name(settings, input->path)
+                                               : decompressed_name(settings, input->path);
+}
+
+/* ---- The output's fate ---- */
+
+static bool repairs_in_place(const transfer *job)
+{
+    return job->settings->action == ACTION_REPAIR && job->settings->output == NULL &&
+           job->input->path != NULL;
+}
+
+static uint32_t output_flags(const transfer *job)
+{
+    const run_settings *settings = job->settings;
+    if (repairs_in_place(job)) {
+        return CLI_OUTPUT_IN_PLACE | CLI_OUTPUT_REPLACE | CLI_OUTPUT_SYNC | CLI_OUTPUT_NAMED;
+    }
+    uint32_t flags = settings->force ? CLI_OUTPUT_REPLACE : 0;
+    if (settings->output != NULL) {
+        flags |= CLI_OUTPUT_NAMED;
+    }
+    if (settings->remove_input) {
+        flags |= CLI_OUTPUT_SYNC;
+    }
+    if (settings->action == ACTION_DECOMPRESS && settings->sparse) {
+        flags |= CLI_OUTPUT_SPARSE;
+    }
+    return flags;
+}
+
+/* What salvage found is worth keeping, but mere zeros must not take the place of an older file. */
+static cli_exit finish_failed(const transfer *job)
+{
+    const cli_exit status = report_failure(job);
+    if (job->error.status == KTZ_ERR_LOST && job->delivered_bytes > job->stats.lost_bytes) {
+        cli_output_commit(job->output);
+    } else {
+        cli_output_discard(job->output);
+    }
+    return status;
+}
+
+static cli_exit finish_in_place(const transfer *job)
+{
+    if (!job->damaged || !cli_input_check_unchanged(job->input)) {
+        cli_output_discard(job->output);
+        return job->damaged ? CLI_EXIT_FAILURE : report_success(job);
+    }
+    if (!cli_output_commit(job->output)) {
+        return CLI_EXIT_FAILURE;
+    }
+    const cli_exit status = report_success(job);
+    if (job->input->status.st_nlink > 1) {
+        cli_warning("%s: its other hard links still lead to the damaged data", job->input->name);
+    }
+    return status;
+}
+
+static cli_exit finish_whole(const transfer *job)
+{
+    const cli_input *input = job->input;
+    const bool stored = cli_output_is_file(job->output);
+    if (!cli_output_commit(job->output)) {
+        return CLI_EXIT_FAILURE;
+    }
+    if (input->path != NULL && job->settings->remove_input && stored) {
+        return cli_input_remove(input) ? report_success(job) : CLI_EXIT_FAILURE;
+    }
+    if (input->path != NULL && job->settings->remove_input) {
+        cli_warning("%s: kept, because %s is not a regular file", input->name, job->output->name);
+    }
+    if (input->path != NULL && cli_input_changed(input)) {
+        cli_warning("%s: warning: changed while being read", input->name);
+    }
+    return report_success(job);
+}
+
+static cli_exit write_output(transfer *job, bool *stop)
+{
+    const run_settings *settings = job->settings;
+    if (settings->action != ACTION_DECOMPRESS && !settings->force && isatty(job->output->fd)) {
+        cli_error("compressed data is not written to a terminal without -f; see 'ktz --help'");
+        cli_output_discard(job->output);
+        *stop = settings->output != NULL;
+        return CLI_EXIT_FAILURE;
+    }
+    const ktz_status status = run_transfer(job);
+    if (status != KTZ_OK) {
+        *stop = status == KTZ_ERR_WRITE && settings->output != NULL;
+        return finish_failed(job);
+    }
+    return repairs_in_place(job) ? finish_in_place(job) : finish_whole(job);
+}
+
+static cli_exit convert(const run_settings *settings, cli_input *input, bool *stop)
+{
+    cli_output output;
+    transfer job = {.settings = settings, .input = input, .output = &output};
+    char *name = output_name(settings, input);
+    const bool opened = name != NULL && cli_output_open(&output, name, output_flags(&job), input);
+    const cli_exit status = opened ? write_output(&job, stop) : CLI_EXIT_FAILURE;
+    free(name);
+    return status;
+}
+
+static cli_exit test(const run_settings *settings, cli_input *input)
+{
+    transfer job = {.settings = settings, .input = input};
+    return run_transfer(&job) == KTZ_OK ? report_success(&job) : report_failure(&job);
+}
+
+cli_exit process_file(const run_settings *settings, const char *path, bool *stop)
+{
+    cli_input input;
+    if (!open_input(settings, path, &input)) {
+        return CLI_EXIT_FAILURE;
+    }
+    const cli_exit status =
+        settings->action == ACTION_TEST ? test(settings, &input) : convert(settings, &input, stop);
+    cli_input_close(&input);
+    return status;
+}

@@ -1,0 +1,33 @@
+/* What the command line of ktz asks for. */
+#ifndef KTZ_CLI_KTZ_SETTINGS_H
+#define KTZ_CLI_KTZ_SETTINGS_H
+
+#include "ktz.h"
+
+typedef enum action_kind {
+    ACTION_COMPRESS,
+    ACTION_DECOMPRESS,
+    ACTION_TEST,
+    ACTION_LIST,
+    ACTION_REPAIR
+} action_kind;
+
+typedef struct run_settings {
+    action_kind action;
+    ktz_options options;
+    const char *output; /* "-" for standard output; NULL if it follows from the input's name */
+    const char *suffix;
+    bool force;
+    bool remove_input;
+    bool sparse;
+    bool ranged;
+    uint64_t range_offset;
+    uint64_t range_end; /* KTZ_UNKNOWN: the end of the data */
+    const char *const *files;
+    size_t file_count; /* at least 1 */
+} run_settings;
+
+/* Exits on --help, --version and wrong usage. */
+run_settings read_settings(int argc, char **argv);
+
+#endif

@@ -1,0 +1,177 @@
+#include "cli/ktz/transfer.h"
+
+#include "cli/common/message.h"
+#include "cli/common/progress.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+static uint8_t buffer[256 * KTZ_KIB];
+
+static ktz_status system_failure(transfer *job, ktz_status status, int number)
+{
+    job->error = (ktz_error){.status = status, .system_error = number};
+    return status;
+}
+
+/* The warning comes at once, because a reader such as tar may end this program early. */
+static void tell_of_damage(void *context, const ktz_event *event)
+{
+    transfer *job = context;
+    if (event->kind == KTZ_EVENT_LOST) {
+        cli_error("%s: %s", job->input->name, event->message);
+    } else if (event->kind == KTZ_EVENT_SKIPPED) {
+        cli_warning("%s: %s", job->input->name, event->message);
+    } else if (event->kind == KTZ_EVENT_HEALED) {
+        if (!job->damaged && job->settings->action == ACTION_DECOMPRESS) {
+            cli_warning("%s: warning: damage at offset %" PRIu64
+                        " was healed from parity; mend the file with 'ktz --repair'",
+                        job->input->name, event->offset);
+        }
+        cli_note("%s: %s", job->input->name, event->message);
+        job->damaged = true;
+    }
+}
+
+static ktz_status feed_writer(transfer *job, ktz_writer *writer)
+{
+    for (;;) {
+        size_t size = 0;
+        const int number = cli_read(job->input->fd, buffer, sizeof buffer, &size);
+        if (number != 0) {
+            return system_failure(job, KTZ_ERR_READ, number);
+        }
+        if (size == 0) {
+            return ktz_writer_finish(writer, &job->error);
+        }
+        const ktz_status status = ktz_writer_write(writer, buffer, size, &job->error);
+        if (status != KTZ_OK) {
+            return status;
+        }
+    }
+}
+
+static ktz_status compress(transfer *job, const ktz_options *options)
+{
+    const ktz_sink sink = cli_output_sink(job->output);
+    ktz_writer *writer = NULL;
+    ktz_status status = ktz_writer_open(&writer, &sink, options, &job->error);
+    if (status == KTZ_OK) {
+        status = feed_writer(job, writer);
+        ktz_writer_stats(writer, &job->stats);
+    }
+    ktz_writer_free(writer);
+    return status;
+}
+
+static ktz_status seek_to_range(transfer *job, ktz_reader *reader)
+{
+    const uint64_t offset = job->settings->range_offset;
+    uint64_t reached = 0;
+    ktz_reader_limit_ahead(reader, job->settings->range_end);
+    const ktz_status status = ktz_reader_seek(reader, offset, &reached, &job->error);
+    if (status != KTZ_OK || reached == offset) {
+        return status;
+    }
+    job->error = (ktz_error){.status = KTZ_ERR_USAGE};
+    snprintf(job->error.message, sizeof job->error.message,
+             "the range starts at %" PRIu64 ", but the data has only %" PRIu64 " bytes", offset,
+             reached);
+    return KTZ_ERR_USAGE;
+}
+
+static ktz_status drain_reader(transfer *job, ktz_reader *reader)
+{
+    const uint64_t wanted = job->settings->range_end - job->settings->range_offset;
+    while (job->delivered_bytes < wanted) {
+        const size_t capacity = (size_t)ktz_min64(sizeof buffer, wanted - job->delivered_bytes);
+        size_t size = 0;
+        const ktz_status status = ktz_reader_read(reader, buffer, capacity, &size, &job->error);
+        if (status != KTZ_OK || size == 0) {
+            return status;
+        }
+        if (job->output != NULL) {
+            const ktz_sink sink = cli_output_sink(job->output);
+            const int number = sink.write(sink.context, buffer, size);
+            if (number != 0) {
+                return system_failure(job, KTZ_ERR_WRITE, number);
+            }
+        }
+        job->delivered_bytes += size;
+    }
+    return KTZ_OK;
+}
+
+static ktz_status decompress(transfer *job, const ktz_options *options)
+{
+    const ktz_source source = cli_input_source(job->input);
+    ktz_reader *reader = NULL;
+    ktz_status status = ktz_reader_open(&reader, &source, options, &job->error);
+    if (status != KTZ_OK) {
+        return status;
+    }
+    if (job->settings->ranged) {
+        status = seek_to_range(job, reader);
+    }
+    if (status == KTZ_OK) {
+        status = drain_reader(job, reader);
+    }
+    ktz_reader_stats(reader, &job->stats);
+    ktz_reader_free(reader);
+    /* A range stops short of the end, where the reader would have told of the loss. */
+    return status == KTZ_OK && job->stats.lost_bytes > 0 ? KTZ_ERR_LOST : status;
+}
+
+static ktz_status run_action(transfer *job, const ktz_options *options)
+{
+    const run_settings *settings = job->settings;
+    const ktz_source source = cli_input_source(job->input);
+    if (settings->action == ACTION_COMPRESS) {
+        return compress(job, options);
+    }
+    if (settings->action == ACTION_REPAIR) {
+        const ktz_sink sink = cli_output_sink(job->output);
+        return ktz_repair(&source, &sink, options, &job->stats, &job->error);
+    }
+    if (settings->action == ACTION_TEST && !settings->ranged && !options->salvage) {
+        return ktz_verify(&source, options, &job->stats, &job->error);
+    }
+    return decompress(job, options);
+}
+
+static bool show_delivered(void *context, uint64_t original_bytes, uint64_t compressed_bytes)
+{
+    const transfer *job = context;
+    (void)original_bytes;
+    (void)compressed_bytes;
+    cli_progress_update(job->delivered_bytes);
+    return true;
+}
+
+ktz_status run_transfer(transfer *job)
+{
+    const run_settings *settings = job->settings;
+    ktz_options options = settings->options;
+    options.event = tell_of_damage;
+    options.context = job;
+    options.progress =
+        settings->action == ACTION_COMPRESS ? cli_progress_original : cli_progress_compressed;
+    uint64_t total = job->input->size;
+    if (settings->ranged) {
+        options.progress = show_delivered;
+        total =
+            settings->range_end == KTZ_UNKNOWN ? 0 : settings->range_end - settings->range_offset;
+    }
+    /* On one terminal, the bar would be drawn into the data. */
+    if (job->output == NULL || !isatty(job->output->fd)) {
+        cli_progress_begin(job->input->name, total);
+    }
+    job->stats = (ktz_stats){.struct_size = sizeof job->stats};
+    const double start = cli_seconds();
+    const ktz_status status = run_action(job, &options);
+    job->seconds = cli_seconds() - start;
+    cli_progress_end();
+    job->damaged = job->damaged || job->stats.healed_bytes > 0;
+    job->error.status = status;
+    return status;
+}
