@@ -25,7 +25,7 @@ char *lab_join(char *const *operands, size_t count);
 
 /* Letters are typed as digits, or as numbers if there are more than ten. Blanks and commas may part
  * them. `what` names the text in refusals. */
-lab_letters lab_parse_letters(const char *what, const char *text, uint32_t alphabet);
+lab_letters lab_parse_letters(const char *what, const char *typed, uint32_t alphabet);
 char *lab_spell(const uint8_t *letters, size_t count, uint32_t alphabet);
 
 /* The lowest `count` bits of a value, highest first. */

@@ -4,7 +4,10 @@
 
 theory_word_pool theory_pool_for(uint32_t symbols)
 {
-    theory_word_pool pool = {1, symbols <= 2 ? 1 : ktz_log2_ceil(symbols)};
+    theory_word_pool pool = {1, 1};
+    while (1U << pool.max_length < symbols) {
+        pool.max_length++;
+    }
     const uint32_t leaves = 1U << pool.max_length;
     for (uint32_t i = 0; i <= pool.max_length; i++) {
         if (leaves - (leaves >> i) + 1 < symbols) {
@@ -16,7 +19,11 @@ theory_word_pool theory_pool_for(uint32_t symbols)
 
 static uint32_t pool_size(theory_word_pool pool)
 {
-    return (2U << pool.max_length) - (1U << pool.min_length);
+    uint32_t size = 1U << pool.max_length;
+    for (uint32_t length = pool.min_length; length < pool.max_length; length++) {
+        size += 1U << length;
+    }
+    return size;
 }
 
 /*

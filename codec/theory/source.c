@@ -173,9 +173,12 @@ static bool link_states(theory_source *source, theory_error *error)
                              source->states, source->alphabet, source->alphabet,
                              source->alphabet * source->alphabet, source->alphabet);
     }
+    /* Appending a letter drops the oldest, so the successors repeat for each value of that. */
     source->next = theory_alloc(source->states * source->alphabet, sizeof *source->next);
-    for (size_t step = 0; step < source->states * source->alphabet; step++) {
-        source->next[step] = (uint32_t)(step % source->states);
+    for (size_t oldest = 0; oldest < source->alphabet; oldest++) {
+        for (uint32_t state = 0; state < source->states; state++) {
+            source->next[oldest * source->states + state] = state;
+        }
     }
     return true;
 }
