@@ -109,13 +109,7 @@ static ktz_status decode_part(extraction *work, const ktz_item *item)
 static ktz_status extract_part(extraction *work, const ktz_index_frame *part)
 {
     if (work->parts == 0 || work->walker.course.offset != part->place) {
-        ktz_course course = ktz_index_course(&work->reader->index, part);
-        /* In what salvage found of a stream, the first frame need not be the stream's first. */
-        if (work->reader->walker.salvaging &&
-            work->reader->index.summary.original_bytes > course.output) {
-            course.phase = KTZ_PHASE_INSIDE;
-        }
-        ktz_walker_jump(&work->walker, course);
+        ktz_walker_jump(&work->walker, ktz_index_course(&work->reader->index, part));
     }
     ktz_item item;
     KTZ_TRY(ktz_walker_next(&work->walker, 0, &item));

@@ -68,6 +68,16 @@ static ktz_status check_end(const ktz_course *course, const ktz_item *item, ktz_
     return KTZ_OK;
 }
 
+/* Whether the frame goes on with the index or the attachment that is under way. */
+static bool continues(const ktz_course *course, const ktz_frame *frame)
+{
+    if (course->open_part != 0) {
+        return frame->kind == KTZ_FRAME_ATTACHMENT && frame->offset == course->open_part;
+    }
+    return (frame->kind != KTZ_FRAME_ATTACHMENT || frame->offset <= UINT32_MAX) &&
+           (frame->kind != KTZ_FRAME_INDEX || frame->offset == course->index_size);
+}
+
 ktz_status ktz_course_check(const ktz_course *course, const ktz_item *item, ktz_error *error)
 {
     const ktz_frame *frame = &item->frame;
@@ -93,7 +103,8 @@ ktz_status ktz_course_check(const ktz_course *course, const ktz_item *item, ktz_
         return misplaced(item, error, "it follows the end marker");
     }
     if ((tells_content_offset(frame) && frame->offset != course->content) ||
-        (course->linked && frame->previous != course->previous)) {
+        (course->linked && frame->previous != course->previous) ||
+        (course->complete && !continues(course, frame))) {
         return misplaced(item, error, "data is missing, repeated or out of order");
     }
     return frame->kind == KTZ_FRAME_END && course->complete ? check_end(course, item, error)
@@ -103,7 +114,12 @@ ktz_status ktz_course_check(const ktz_course *course, const ktz_item *item, ktz_
 static void account(ktz_course *course, const ktz_item *item)
 {
     const ktz_frame *frame = &item->frame;
+    if (frame->kind == KTZ_FRAME_ATTACHMENT) {
+        course->open_part =
+            has_flag(frame, KTZ_FLAG_LAST) ? 0 : frame->offset + ((uint64_t)1 << 32);
+    }
     if (frame->kind == KTZ_FRAME_INDEX) {
+        course->index_size += frame->size;
         if (course->index_position == 0) {
             course->index_position = item->place - course->stream_start;
         }

@@ -28,11 +28,13 @@ typedef struct ktz_course {
     uint64_t floor;    /* the stripe starts here or later, */
     bool stripe_known; /* or just here */
 
-    /* While every frame of the stream has been seen, its index is checked against them. */
+    /* While every frame of the stream has been seen, its index and attachments are checked too. */
     bool complete;
     uint64_t listed_check; /* of the entries that the index must have */
     uint64_t index_check;  /* of those that it has */
     uint64_t index_position;
+    uint64_t index_size;
+    uint64_t open_part; /* the offset field of an attachment's next frame, or 0 after its last */
 } ktz_course;
 
 typedef enum ktz_item_kind {

@@ -52,19 +52,20 @@ ktz_status ktz_fetch_header(ktz_input *input, uint64_t place, ktz_frame *frame)
 }
 
 /* A payload that alone is over the limit is refused unread. */
-static ktz_status admit(ktz_input *input, uint64_t start, const ktz_frame *frame)
+static ktz_status admit(ktz_input *input, uint64_t place, const ktz_frame *frame)
 {
     const uint64_t limit = input->monitor->options.memory_limit;
     if (limit == 0 || frame->payload_size <= limit) {
         return KTZ_OK;
     }
     ktz_view view;
-    KTZ_TRY(ktz_input_view(input, start, PAYLOAD_SAMPLE, &view));
-    if (view.size == 0) {
-        return KTZ_OK;
+    KTZ_TRY(ktz_input_view(input, place, PAYLOAD_SAMPLE, &view));
+    if (view.size < ktz_min(PAYLOAD_SAMPLE, ktz_frame_length(frame))) {
+        return KTZ_OK; /* it is truncated */
     }
-    const ktz_demand demand = ktz_decode_demand(frame, view.data, view.size);
-    return ktz_decode_admit(input->monitor, &demand, start - KTZ_HEADER_SIZE);
+    const ktz_demand demand =
+        ktz_decode_demand(frame, view.data + KTZ_HEADER_SIZE, view.size - KTZ_HEADER_SIZE);
+    return ktz_decode_admit(input->monitor, &demand, place);
 }
 
 static ktz_status check_presence(ktz_input *input, uint64_t place, uint64_t length,
@@ -75,6 +76,19 @@ static ktz_status check_presence(ktz_input *input, uint64_t place, uint64_t leng
     return view.size > 0 ? KTZ_OK : truncated(input, place, ktz_frame_name(frame));
 }
 
+static ktz_status check_no_header_inside(ktz_input *input, uint64_t place, const ktz_frame *frame)
+{
+    uint64_t offset = place + KTZ_HEADER_SIZE;
+    ktz_frame inner;
+    bool found = false;
+    input->pin = place;
+    const ktz_status status =
+        ktz_input_find_frame(input, &offset, place + ktz_frame_length(frame), &inner, &found);
+    input->pin = KTZ_NOWHERE;
+    return found ? damaged(input, place, ktz_frame_name(frame), "bytes are missing from it")
+                 : status;
+}
+
 ktz_status ktz_fetch_payload(ktz_input *input, uint64_t place, const ktz_frame *frame,
                              ktz_fetch_depth depth, const uint8_t **payload)
 {
@@ -83,18 +97,9 @@ ktz_status ktz_fetch_payload(ktz_input *input, uint64_t place, const ktz_frame *
     if (depth == KTZ_FETCH_PRESENCE) {
         return check_presence(input, place, length, frame);
     }
-    if (input->keep < input->base || input->keep > place) {
-        input->keep = place;
-    }
-    KTZ_TRY(admit(input, place + KTZ_HEADER_SIZE, frame));
+    KTZ_TRY(admit(input, place, frame));
     if (depth == KTZ_FETCH_WARY) {
-        uint64_t offset = place + KTZ_HEADER_SIZE;
-        ktz_frame inner;
-        bool found = false;
-        KTZ_TRY(ktz_input_find_frame(input, &offset, place + length, &inner, &found));
-        if (found) {
-            return damaged(input, place, ktz_frame_name(frame), "bytes are missing from it");
-        }
+        KTZ_TRY(check_no_header_inside(input, place, frame));
     }
     ktz_view view;
     KTZ_TRY(ktz_input_view(input, place, length, &view));

@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-/* How much of a pipe is held in search of a first sign of parity: more than the longest codeword.
- */
+/* How far a pipe, or a file that looks foreign, is searched for a first sign of parity: past the
+ * longest codeword. */
 #define BLIND_REACH (80 * KTZ_MIB)
 
 typedef struct located {
@@ -22,20 +22,29 @@ static bool locate(located *result, const ktz_frame *frame, uint64_t place, cons
     }
     const uint64_t distance = (uint64_t)number * KTZ_RECORD_SIZE + result->stripe.size;
     result->start = place - distance;
-    return place >= distance &&
-           (fault->at_floor ? result->start == fault->floor : result->start >= fault->floor);
+    if (place < distance || result->start < fault->floor) {
+        return false;
+    }
+    /* A stripe that seems to start within the one that we are in was moved by inserted bytes. */
+    const bool moved = fault->in_stream && frame->stream == fault->stream &&
+                       result->start - fault->floor < KTZ_STRIPE_MIN;
+    return result->start == fault->floor || (!fault->at_floor && !moved);
 }
 
 static ktz_status search(ktz_healer *healer, ktz_input *input, ktz_fault fault, located *result,
                          ktz_healing *healing)
 {
     const uint64_t blind_reach = ktz_min64(BLIND_REACH, input->limit / 2);
-    uint64_t offset = fault.offset;
+    uint64_t offset = ktz_max64(fault.offset, healer->searched);
     for (bool found = true; found && !result->found;) {
-        const bool blind = !fault.expected && !ktz_input_can_seek(input);
+        const bool blind = !fault.expected && (fault.foreign || !ktz_input_can_seek(input));
         const uint64_t until = fault.offset + (blind ? blind_reach : KTZ_STRIPE_MAX);
         ktz_frame frame;
-        KTZ_TRY(ktz_input_find_frame(input, &offset, until, &frame, &found));
+        input->pin = blind && !ktz_input_can_seek(input) ? fault.offset : KTZ_NOWHERE;
+        const ktz_status status = ktz_input_find_frame(input, &offset, until, &frame, &found);
+        input->pin = KTZ_NOWHERE;
+        KTZ_TRY(status);
+        healer->searched = offset;
         healer->horizon = ktz_max64(offset, fault.offset + 1);
         if (found) {
             healing->saw_frames = true;
@@ -50,18 +59,18 @@ static ktz_status search(ktz_healer *healer, ktz_input *input, ktz_fault fault, 
     return KTZ_OK;
 }
 
-/* Where a cut stream has another after it, writing the missing parity would swallow that one. */
-static bool holds_a_stream_start(const uint8_t *data, size_t span, size_t available)
+/* Where a stream starts among the first `span` bytes, or `span` if none does. */
+static size_t find_stream_start(const uint8_t *data, size_t span, size_t available)
 {
     const size_t size = ktz_min(span + KTZ_HEADER_SIZE - 1, available);
     for (size_t at = ktz_find_magic(data, size); at + KTZ_HEADER_SIZE <= size;
          at += 1 + ktz_find_magic(data + at + 1, size - at - 1)) {
         ktz_frame frame;
         if (ktz_frame_load(&frame, data + at) && (frame.flags & KTZ_FLAG_FIRST) != 0) {
-            return true;
+            return at;
         }
     }
-    return false;
+    return span;
 }
 
 /* Writes the records afresh, and marks those that differ. False if there is no memory. */
@@ -125,13 +134,18 @@ static ktz_status mend(ktz_healer *healer, ktz_input *input, ktz_buffer *reporte
     const size_t span = stripe->size + parity_size;
     ktz_view view;
     KTZ_TRY(ktz_input_view(input, at->start, span + KTZ_HEADER_SIZE, &view));
-    if (view.size < stripe->size ||
-        holds_a_stream_start(view.data + stripe->size, parity_size, view.size - stripe->size)) {
-        return KTZ_OK;
-    }
     const size_t present = view.size;
+    const size_t own =
+        present < stripe->size
+            ? 0
+            : find_stream_start(view.data + stripe->size, parity_size, present - stripe->size);
+    healer->tried_end = at->start + stripe->size + own;
+    healer->horizon = ktz_max64(healer->horizon, healer->tried_end);
+    if (own < parity_size) {
+        return KTZ_OK; /* the parity was cut short, and making it whole would swallow what follows
+                        */
+    }
     KTZ_TRY(ktz_input_view_extended(input, at->start, span, &view));
-    healer->horizon = healer->tried_end = at->start + span;
 
     const size_t shards = ktz_stripe_shards(stripe);
     const size_t units = shards + stripe->records;
@@ -163,10 +177,16 @@ ktz_status ktz_heal(ktz_healer *healer, ktz_input *input, ktz_buffer *reported, 
     }
     located at = {0};
     KTZ_TRY(search(healer, input, fault, &at, healing));
-    if (!at.found) {
+    if (at.found && at.start > fault.offset) {
+        healer->horizon = healer->ahead = at.start;
+        at.found = false;
+    }
+    if (!at.found && ktz_input_reaches(input, fault.offset)) {
         return KTZ_OK;
     }
-    const uint64_t needed = at.stripe.size + 2 * (uint64_t)ktz_stripe_parity_size(&at.stripe);
+    const uint64_t needed = at.found
+                                ? at.stripe.size + 2 * (uint64_t)ktz_stripe_parity_size(&at.stripe)
+                                : input->base + input->window.size - fault.offset;
     const uint64_t limit = input->monitor->options.memory_limit;
     if (limit != 0 && needed + KTZ_MIB > input->limit) {
         const uint64_t others = limit - ktz_min64(input->limit, limit);
@@ -174,6 +194,7 @@ ktz_status ktz_heal(ktz_healer *healer, ktz_input *input, ktz_buffer *reported, 
                            others + needed + KTZ_MIB, limit);
         return KTZ_ERR_MEMLIMIT;
     }
-    return ktz_input_reaches(input, at.start) ? mend(healer, input, reported, &at, healing)
-                                              : KTZ_OK;
+    return at.found && ktz_input_reaches(input, at.start)
+               ? mend(healer, input, reported, &at, healing)
+               : KTZ_OK;
 }

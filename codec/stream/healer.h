@@ -4,10 +4,12 @@
 
 #include "codec/stream/input.h"
 
-/* Zeroed at first, and again after a jump. Both offsets only grow, which keeps the cost linear. */
+/* Zeroed at first, and again after a jump. The offsets only grow, which keeps the cost linear. */
 typedef struct ktz_healer {
     uint64_t horizon;   /* faults before this offset have had their answer */
+    uint64_t searched;  /* no record before this offset is of use any more */
     uint64_t tried_end; /* where the last stripe tried ends, with its parity */
+    uint64_t ahead;     /* the start of a stripe that was found to lie after the fault */
     bool whole;         /* that stripe and its parity are now as they were written */
 } ktz_healer;
 
@@ -16,6 +18,9 @@ typedef struct ktz_fault {
     uint64_t floor; /* no stripe that starts before this is of use */
     bool at_floor;  /* nor one that starts after it */
     bool expected;  /* the stream is known to have parity */
+    bool in_stream; /* the fault is after the first frame of stream number `stream` */
+    uint32_t stream;
+    bool foreign; /* the bytes there look like another format */
 } ktz_fault;
 
 typedef struct ktz_healing {

@@ -13,12 +13,13 @@ static ktz_status append(ktz_walker *walker, ktz_buffer *list, const void *item,
 }
 
 static ktz_status add_stream(ktz_index *index, ktz_walker *walker, uint64_t start,
-                             const ktz_frame *frame)
+                             const ktz_frame *frame, bool headless)
 {
     const ktz_index_stream stream = {.start = start,
                                      .output = index->summary.original_bytes,
                                      .number = frame->stream,
-                                     .parity = (frame->flags & KTZ_FLAG_PARITY) != 0};
+                                     .parity = (frame->flags & KTZ_FLAG_PARITY) != 0,
+                                     .headless = headless};
     if (index->summary.streams++ == 0) {
         index->summary.parity = KTZ_PARITY_MAX;
     }
@@ -92,7 +93,7 @@ static ktz_status load_stream(ktz_index *index, ktz_walker *walker, const ktz_ex
 {
     const bool indexed = extent->index != extent->start;
     const ktz_frame *marker = &extent->marker_frame;
-    KTZ_TRY(add_stream(index, walker, extent->start, marker));
+    KTZ_TRY(add_stream(index, walker, extent->start, marker, false));
     ktz_walker_jump(walker, (ktz_course){.phase = indexed ? KTZ_PHASE_INSIDE : KTZ_PHASE_BETWEEN,
                                          .offset = extent->index,
                                          .streams = 1,
@@ -154,7 +155,8 @@ static ktz_status scan(ktz_index *index, ktz_walker *walker)
             continue;
         }
         while (summary->streams < walker->course.streams) {
-            KTZ_TRY(add_stream(index, walker, item.place, &item.frame));
+            KTZ_TRY(add_stream(index, walker, item.place, &item.frame,
+                               (item.frame.flags & KTZ_FLAG_FIRST) == 0));
         }
         KTZ_TRY(add_entry(index, walker, item.place, ktz_entry_of(&item.frame, item.length)));
     }
@@ -189,7 +191,7 @@ ktz_course ktz_index_course(const ktz_index *index, const ktz_index_frame *frame
 {
     const ktz_index_stream *stream = KTZ_ITEMS(index->streams, ktz_index_stream) + frame->stream;
     const uint64_t output = frame->size != 0 ? frame->output : stream->output;
-    const bool first = frame->place == stream->start;
+    const bool first = frame->place == stream->start && !stream->headless;
     return (ktz_course){
         .phase = first ? KTZ_PHASE_BETWEEN : KTZ_PHASE_INSIDE,
         .offset = frame->place,
@@ -198,7 +200,7 @@ ktz_course ktz_index_course(const ktz_index *index, const ktz_index_frame *frame
         .stream = stream->number,
         .parity = stream->parity,
         .content = output - stream->output,
-        .floor = stream->start,
+        .floor = stream->headless ? 0 : stream->start,
     };
 }
 

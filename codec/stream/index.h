@@ -9,6 +9,7 @@ typedef struct ktz_index_stream {
     uint64_t output; /* where its content starts */
     uint32_t number; /* as in its frames */
     bool parity;
+    bool headless; /* salvage found no first frame, and `start` is that of a later one */
 } ktz_index_stream;
 
 typedef struct ktz_index_frame {

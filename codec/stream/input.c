@@ -17,6 +17,7 @@ void ktz_input_open(ktz_input *input, ktz_monitor *monitor, const ktz_source *so
     *input = (ktz_input){.monitor = monitor,
                          .source = *source,
                          .keep = KTZ_NOWHERE,
+                         .pin = KTZ_NOWHERE,
                          .limit = limit != 0 ? limit : UINT64_MAX};
 }
 
@@ -157,7 +158,7 @@ ktz_status ktz_input_view(ktz_input *input, uint64_t offset, size_t size, ktz_vi
         KTZ_TRY(restore_zeros(input, offset));
     }
     while (window_end(input) < offset + size && !input->ended) {
-        drop_unwanted(input, offset);
+        drop_unwanted(input, ktz_min64(offset, ktz_max64(input->pin, input->base)));
         KTZ_TRY(read_more(input, offset + size - window_end(input)));
     }
     if (offset < window_end(input)) {

@@ -14,6 +14,7 @@ typedef struct ktz_input {
     /* Bytes from this offset on stay in the window, as long as it is no larger than `limit`. */
     uint64_t keep;
     uint64_t limit;
+    uint64_t pin; /* and from this one on in any case, for a look ahead of bounded length */
 
     ktz_buffer window;
     uint64_t base;

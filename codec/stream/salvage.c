@@ -32,14 +32,16 @@ static void skip_to(ktz_salvage *salvage, ktz_input *input, ktz_course *course, 
     }
 }
 
-ktz_status ktz_salvage_skip(ktz_salvage *salvage, ktz_input *input, ktz_course *course)
+ktz_status ktz_salvage_skip(ktz_salvage *salvage, ktz_input *input, ktz_course *course,
+                            uint64_t stripe)
 {
     const bool in_parity = course->offset < salvage->parity_end;
     uint64_t offset = course->offset + 1;
     ktz_frame frame;
     bool found = false;
-    KTZ_TRY(ktz_input_find_frame(input, &offset, in_parity ? salvage->parity_end : KTZ_NOWHERE,
-                                 &frame, &found));
+    const uint64_t until = ktz_min64(in_parity ? salvage->parity_end : KTZ_NOWHERE,
+                                     stripe > course->offset ? stripe : KTZ_NOWHERE);
+    KTZ_TRY(ktz_input_find_frame(input, &offset, until, &frame, &found));
     salvage->adrift |= !in_parity;
     skip_to(salvage, input, course, offset);
     return KTZ_OK;
@@ -95,10 +97,14 @@ static ktz_status meet_stranger(ktz_salvage *salvage, ktz_input *input, ktz_cour
         ktz_frame frame;
         bool found = false;
         uint64_t offset = item->place;
+        ktz_status status = KTZ_OK;
+        input->pin = item->place;
         do {
             offset++;
-            KTZ_TRY(ktz_input_find_frame(input, &offset, until, &frame, &found));
+            status = ktz_input_find_frame(input, &offset, until, &frame, &found);
         } while (found && (frame.stream != course->stream || frame.kind == KTZ_FRAME_PARITY));
+        input->pin = KTZ_NOWHERE;
+        KTZ_TRY(status);
         if (found && !goes_back(course, &frame)) {
             salvage->adrift = true;
             skip_to(salvage, input, course, offset);
@@ -159,6 +165,9 @@ ktz_status ktz_salvage_rejoin(ktz_salvage *salvage, ktz_input *input, ktz_course
     } else if (first) {
         salvage->adrift = true; /* no stream starts like this */
         skip_to(salvage, input, course, item->place + item->length);
+    } else if (own && !salvage->adrift && frame->kind != KTZ_FRAME_BLOCK) {
+        skip_to(salvage, input, course,
+                item->place + item->length); /* a stray of the last stream */
     } else {
         /* A stream whose start is lost, which accounts for what was skipped. */
         ktz_course_enter(course, frame);
@@ -173,7 +182,7 @@ static bool is_overlong(const ktz_course *course, const ktz_item *item)
 {
     return item->frame.kind == KTZ_FRAME_END && course->phase == KTZ_PHASE_INSIDE &&
            course->start_known &&
-           item->place - course->stream_start == 2 * ktz_load64(item->content) + item->length;
+           item->place - course->stream_start >= 2 * ktz_load64(item->content) + item->length;
 }
 
 void ktz_salvage_resume(ktz_salvage *salvage, ktz_input *input, ktz_course *course, ktz_item *item)

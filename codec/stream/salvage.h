@@ -16,8 +16,10 @@ typedef struct ktz_salvage {
     uint64_t filled;       /* bytes in all gaps */
 } ktz_salvage;
 
-/* Moves from a frame that is not intact to the next header, or to the end. */
-ktz_status ktz_salvage_skip(ktz_salvage *salvage, ktz_input *input, ktz_course *course);
+/* Moves from a frame that is not intact to the next header or the end, but not over `stripe`, where
+ * parity may bring a header back. */
+ktz_status ktz_salvage_skip(ktz_salvage *salvage, ktz_input *input, ktz_course *course,
+                            uint64_t stripe);
 
 /* Deals with an intact frame that does not come next. It moves past the frame, or changes the
  * course so that the frame fits, perhaps in several calls. *item may become a gap. */

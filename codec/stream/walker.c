@@ -69,6 +69,9 @@ static ktz_status heal(ktz_walker *walker, const ktz_item *item, bool *changed)
         .floor = course->floor,
         .at_floor = !walker->salvaging && (between ? course->streams == 0 : course->stripe_known),
         .expected = between ? flagged : course->parity,
+        .in_stream = !between,
+        .stream = course->stream,
+        .foreign = course->offset == 0 && walker->foreign != NULL,
     };
     *changed = false;
     if (!fault.expected && !between && !walker->salvaging) {
@@ -221,7 +224,8 @@ static ktz_status recover(ktz_walker *walker, ktz_item *item, ktz_status fault, 
         return explain(walker, item, fault, foreign);
     }
     return intact ? ktz_salvage_rejoin(&walker->salvage, walker->input, &walker->course, item)
-                  : ktz_salvage_skip(&walker->salvage, walker->input, &walker->course);
+                  : ktz_salvage_skip(&walker->salvage, walker->input, &walker->course,
+                                     walker->healer.ahead);
 }
 
 ktz_status ktz_walker_next(ktz_walker *walker, uint64_t wanted, ktz_item *item)
