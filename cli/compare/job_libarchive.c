@@ -1,0 +1,115 @@
+/* libarchive's own filters, around its "raw" format, which adds no byte. */
+#include "cli/compare/job.h"
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <stdio.h>
+
+static bool check(job *work, struct archive *archive, int status)
+{
+    const char *reason = status == ARCHIVE_OK ? NULL : archive_error_string(archive);
+    return status == ARCHIVE_OK ||
+           job_fail(work, "libarchive: %s", reason != NULL ? reason : "unknown error");
+}
+
+static la_ssize_t write_callback(struct archive *archive, void *work, const void *data, size_t size)
+{
+    (void)archive;
+    return job_write(work, data, size) == 0 ? (la_ssize_t)size : -1;
+}
+
+static la_ssize_t read_callback(struct archive *archive, void *context, const void **data)
+{
+    (void)archive;
+    job *work = context;
+    size_t size = 0;
+    *data = work->input;
+    return job_read(work, work->input, JOB_BUFFER_SIZE, &size) == 0 ? (la_ssize_t)size : -1;
+}
+
+static int set_option(struct archive *archive, const char *key, int value)
+{
+    char text[16];
+    snprintf(text, sizeof text, "%d", value);
+    return archive_write_set_filter_option(archive, NULL, key, text);
+}
+
+/* A warning counts as failure: it means that libarchive would run an external program. */
+static bool configure(job *work, struct archive *archive)
+{
+    const contender *codec = work->codec;
+    if (!check(work, archive, archive_write_add_filter(archive, codec->filter))) {
+        return false;
+    }
+    if (work->threads > 1 && set_option(archive, "threads", (int)work->threads) != ARCHIVE_OK) {
+        work->threads = 1;
+    }
+    return (codec->filter == ARCHIVE_FILTER_COMPRESS ||
+            check(work, archive, set_option(archive, "compression-level", codec->level))) &&
+           check(work, archive, archive_write_set_format_raw(archive)) &&
+           check(work, archive, archive_write_set_bytes_per_block(archive, 0));
+}
+
+static bool compress_all(job *work, struct archive *archive, struct archive_entry *entry)
+{
+    archive_entry_set_filetype(entry, AE_IFREG);
+    if (!check(work, archive, archive_write_open(archive, work, NULL, write_callback, NULL)) ||
+        !check(work, archive, archive_write_header(archive, entry))) {
+        return false;
+    }
+    for (size_t size = 0; job_read(work, work->input, JOB_BUFFER_SIZE, &size) == 0;) {
+        if (size == 0) {
+            return check(work, archive, archive_write_close(archive));
+        }
+        if (archive_write_data(archive, work->input, size) < 0) {
+            return check(work, archive, ARCHIVE_FATAL);
+        }
+    }
+    return false;
+}
+
+bool job_libarchive_compress(job *work)
+{
+    struct archive *archive = archive_write_new();
+    struct archive_entry *entry = archive_entry_new();
+    const bool done = archive != NULL && entry != NULL
+                          ? configure(work, archive) && compress_all(work, archive, entry)
+                          : job_fail(work, "out of memory");
+    archive_entry_free(entry);
+    archive_write_free(archive);
+    return done;
+}
+
+static bool decompress_all(job *work, struct archive *archive)
+{
+    /* The filter is named, not detected. Detection would go on to unpack the original too, if that
+     * is itself a compressed file. */
+    if (!check(work, archive, archive_read_append_filter(archive, work->codec->filter)) ||
+        !check(work, archive, archive_read_support_format_raw(archive)) ||
+        !check(work, archive, archive_read_support_format_empty(archive)) ||
+        !check(work, archive, archive_read_open(archive, work, NULL, read_callback, NULL))) {
+        return false;
+    }
+    struct archive_entry *entry = NULL;
+    int status = archive_read_next_header(archive, &entry);
+    while (status == ARCHIVE_OK) {
+        const void *data = NULL;
+        size_t size = 0;
+        la_int64_t offset = 0;
+        status = archive_read_data_block(archive, &data, &size, &offset);
+        if (status == ARCHIVE_OK && job_write(work, data, size) != 0) {
+            return false;
+        }
+    }
+    return status == ARCHIVE_EOF || check(work, archive, status);
+}
+
+bool job_libarchive_decompress(job *work)
+{
+    struct archive *archive = archive_read_new();
+    const bool done =
+        archive != NULL ? decompress_all(work, archive) : job_fail(work, "out of memory");
+    archive_read_free(archive);
+    work->threads = 1;
+    return done;
+}

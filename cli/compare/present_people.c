@@ -1,0 +1,155 @@
+#include "cli/compare/present.h"
+
+#include "cli/common/message.h"
+#include "cli/common/number.h"
+#include "cli/compare/advice.h"
+
+#include <stdlib.h>
+
+#define SPEED_DIGITS 3
+
+static const char *name_of(const settings *chosen, size_t codec)
+{
+    return chosen->codecs.members[codec].name;
+}
+
+/* The column is needed only where some codec did not run on the threads that were offered. */
+static bool threads_differ(const comparison *outcome)
+{
+    for (size_t codec = 0; codec < outcome->total.count; codec++) {
+        const result *own = &outcome->total.results[codec];
+        for (direction way = COMPRESS; way < DIRECTIONS && !own->failed; way++) {
+            if (own->spent[way].threads != outcome->chosen->threads) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static void add_method(report *document, const comparison *outcome)
+{
+    const settings *chosen = outcome->chosen;
+    char *runs = chosen->repeats == 1 ? cli_format("from one run")
+                                      : cli_format("the median of %u runs", chosen->repeats);
+    report_add_note(document, "method",
+                    "%u thread%s for each codec. Speeds are in MB (10^6 bytes) per %s second, %s. "
+                    "Every round trip is verified.",
+                    chosen->threads, chosen->threads == 1 ? "" : "s",
+                    chosen->clock == TIMING_CPU ? "CPU" : "elapsed", runs);
+    free(runs);
+    if (threads_differ(outcome)) {
+        report_add_note(document, "threads",
+                        "\"threads\" gives those used to compress and to decompress; a program "
+                        "with \"?\" chose its own.");
+    }
+}
+
+static char *title_of(const sheet *page)
+{
+    char *sampled = page->full_bytes > page->input_bytes
+                        ? cli_format(" sampled from %s", cli_size_text(page->full_bytes).text)
+                        : cli_format("%s", page->kind == SHEET_DIRECTORY ? " as tar" : "");
+    char *title = cli_format("%s: %s bytes%s; entropy of order 0, 1, 2: %.3f, %.3f, %.3f bits/byte",
+                             page->name, cli_count_text(page->input_bytes).text, sampled,
+                             page->entropy[0], page->entropy[1], page->entropy[2]);
+    free(sampled);
+    return title;
+}
+
+static void add_headings(report *document, const settings *chosen, bool with_threads)
+{
+    static const char *const speeds[] = {"comp MB/s", "dec MB/s"};
+    char *size_peer = cli_format("vs %s", name_of(chosen, chosen->baseline));
+    char *speed_peer = cli_format("x %s", name_of(chosen, chosen->speed_baseline));
+    const char *const leading[] = {"codec", "bytes", "ratio", "bits/byte", size_peer};
+    for (size_t i = 0; i < KTZ_COUNT(leading); i++) {
+        report_field(document, leading[i], NULL);
+    }
+    for (direction way = COMPRESS; way < DIRECTIONS; way++) {
+        report_field(document, speeds[way], NULL);
+        if (chosen->show_relative_speed) {
+            report_field(document, speed_peer, NULL);
+        }
+    }
+    report_field(document, "comp MiB", NULL);
+    report_field(document, "dec MiB", NULL);
+    if (with_threads) {
+        report_field(document, "threads", NULL);
+    }
+    report_field(document, "Pareto", NULL);
+    free(size_peer);
+    free(speed_peer);
+}
+
+static cli_text thread_text(const cost *spent)
+{
+    return spent->threads == 0 ? (cli_text){"?"} : cli_count_text(spent->threads);
+}
+
+static void add_row(report *document, const settings *chosen, const sheet *page, size_t codec,
+                    bool with_threads)
+{
+    static const char *const frontiers[2][2] = {{"", "dec"}, {"comp", "both"}};
+    const result *own = &page->results[codec];
+    report_text(document, name_of(chosen, codec));
+    report_integer(document, own->output_bytes);
+    report_fixed(document, sheet_ratio(page, codec), 3);
+    report_fixed(document, sheet_bits_per_byte(page, codec), 3);
+    report_fixed(document, sheet_size_against(page, codec, chosen->baseline), 3);
+    for (direction way = COMPRESS; way < DIRECTIONS; way++) {
+        report_number(document, sheet_speed(page, codec, way), SPEED_DIGITS);
+        if (chosen->show_relative_speed) {
+            report_number(document, sheet_speed_against(page, codec, chosen->speed_baseline, way),
+                          SPEED_DIGITS);
+        }
+    }
+    for (direction way = COMPRESS; way < DIRECTIONS; way++) {
+        report_fixed(document, (double)own->spent[way].peak_memory / KTZ_MIB, 1);
+    }
+    if (with_threads) {
+        report_textf(document, "%s, %s", thread_text(&own->spent[COMPRESS]).text,
+                     thread_text(&own->spent[DECOMPRESS]).text);
+    }
+    report_text(document, frontiers[sheet_on_frontier(page, codec, COMPRESS)]
+                                   [sheet_on_frontier(page, codec, DECOMPRESS)]);
+}
+
+static void add_sheet(report *document, const comparison *outcome, const sheet *page)
+{
+    const bool with_threads = threads_differ(outcome);
+    char *title = title_of(page);
+    report_add_table(document, page->name, title, NULL, 0);
+    free(title);
+    add_headings(document, outcome->chosen, with_threads);
+    for (size_t codec = 0; codec < page->count; codec++) {
+        if (!page->results[codec].failed) {
+            add_row(document, outcome->chosen, page, codec, with_threads);
+        }
+    }
+    for (size_t codec = 0; codec < page->count; codec++) {
+        if (page->results[codec].failed) {
+            report_add_note(document, "failed", "Failed: %s", name_of(outcome->chosen, codec));
+        }
+    }
+}
+
+report *present_for_people(const comparison *outcome)
+{
+    const settings *chosen = outcome->chosen;
+    report *document = report_new();
+    add_method(document, outcome);
+    for (size_t i = 0; i < chosen->path_count && !chosen->total_only; i++) {
+        add_sheet(document, outcome, &outcome->inputs[i]);
+    }
+    if (chosen->path_count > 1 || chosen->total_only) {
+        add_sheet(document, outcome, &outcome->total);
+    }
+    report_add_note(document, "legend",
+                    "MiB is peak memory. Pareto: no other codec is both smaller and faster to "
+                    "compress (comp), to decompress (dec), or both.");
+    char *advice = advice_for(&outcome->total, &chosen->codecs, chosen->baseline);
+    report_add_note(document, "advice", "%s", advice);
+    free(advice);
+    return document;
+}

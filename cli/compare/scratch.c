@@ -1,0 +1,72 @@
+#include "cli/compare/scratch.h"
+
+#include "cli/common/file.h"
+#include "cli/common/message.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const char *folder(void)
+{
+    const char *chosen = getenv("TMPDIR");
+    return chosen != NULL && *chosen != '\0' ? chosen : "/tmp";
+}
+
+int scratch_open(void)
+{
+    char *path = cli_format("%s/ktz-compare-XXXXXX", folder());
+    const int file = mkostemp(path, O_CLOEXEC);
+    if (file < 0) {
+        cli_system_error(folder(), "cannot create a temporary file", errno);
+    } else {
+        unlink(path);
+    }
+    free(path);
+    return file;
+}
+
+uint64_t scratch_size(int file)
+{
+    struct stat status;
+    return fstat(file, &status) == 0 ? (uint64_t)status.st_size : 0;
+}
+
+bool scratch_empty(int file)
+{
+    return ftruncate(file, 0) == 0 && lseek(file, 0, SEEK_SET) == 0;
+}
+
+bool scratch_write(int file, const void *data, size_t size)
+{
+    const int number = cli_write(file, data, size);
+    if (number != 0) {
+        cli_error("%s: cannot write a temporary file: %s; set TMPDIR, or use --sample=SIZE",
+                  folder(), strerror(number));
+    }
+    return number == 0;
+}
+
+int scratch_compare(int a, int b, uint64_t *offset)
+{
+    uint8_t first[SCRATCH_CHUNK];
+    uint8_t second[SCRATCH_CHUNK];
+    for (*offset = 0;;) {
+        const ssize_t first_size = pread(a, first, sizeof first, (off_t)*offset);
+        const ssize_t second_size = pread(b, second, sizeof second, (off_t)*offset);
+        if (first_size < 0 || second_size < 0) {
+            return errno;
+        }
+        if (first_size == 0 && second_size == 0) {
+            *offset = SCRATCH_SAME;
+            return 0;
+        }
+        const size_t shared =
+            ktz_common_length(first, second, ktz_min((size_t)first_size, (size_t)second_size));
+        if (shared == 0) {
+            return 0;
+        }
+        *offset += shared;
+    }
+}
