@@ -13,8 +13,9 @@
 typedef struct job {
     const contender *codec;
     uint32_t threads; /* those offered; the codec leaves here how many it took */
+    int original;     /* only to look at */
     int from, to;
-    uint64_t size;           /* of `from` */
+    uint64_t size;           /* of the original */
     uint8_t *input, *output; /* JOB_BUFFER_SIZE bytes each, which do not count as the codec's */
     double file_seconds;     /* CPU time spent on the two files, which does not count either */
     char failure[JOB_MESSAGE_SIZE]; /* the first one */

@@ -4,12 +4,27 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <stdio.h>
+#include <unistd.h>
 
 static bool check(job *work, struct archive *archive, int status)
 {
     const char *reason = status == ARCHIVE_OK ? NULL : archive_error_string(archive);
     return status == ARCHIVE_OK ||
            job_fail(work, "libarchive: %s", reason != NULL ? reason : "unknown error");
+}
+
+/* Whether a zero byte must go before the data, to get it past a fault of libarchive: its lz4 writer
+ * crashes on no data, and its LZW reader goes on to unpack an original that is itself LZW. */
+static bool needs_lead(const job *work)
+{
+    static const uint8_t lzw_magic[] = {0x1F, 0x9D};
+    uint8_t start[sizeof lzw_magic];
+    if (work->codec->filter == ARCHIVE_FILTER_LZ4) {
+        return work->size == 0;
+    }
+    return work->codec->filter == ARCHIVE_FILTER_COMPRESS &&
+           (work->size == 0 || (pread(work->original, start, sizeof start, 0) == sizeof start &&
+                                memcmp(start, lzw_magic, sizeof start) == 0));
 }
 
 static la_ssize_t write_callback(struct archive *archive, void *work, const void *data, size_t size)
@@ -57,6 +72,9 @@ static bool compress_all(job *work, struct archive *archive, struct archive_entr
         !check(work, archive, archive_write_header(archive, entry))) {
         return false;
     }
+    if (needs_lead(work) && archive_write_data(archive, "", 1) < 0) {
+        return check(work, archive, ARCHIVE_FATAL);
+    }
     for (size_t size = 0; job_read(work, work->input, JOB_BUFFER_SIZE, &size) == 0;) {
         if (size == 0) {
             return check(work, archive, archive_write_close(archive));
@@ -80,11 +98,17 @@ bool job_libarchive_compress(job *work)
     return done;
 }
 
+/* Detection would go on to unpack the original too, if that is itself a compressed file, so the
+ * filter is named instead. Only LZW cannot be: libarchive crashes. */
+static int choose_filter(struct archive *archive, int filter)
+{
+    return filter == ARCHIVE_FILTER_COMPRESS ? archive_read_support_filter_compress(archive)
+                                             : archive_read_append_filter(archive, filter);
+}
+
 static bool decompress_all(job *work, struct archive *archive)
 {
-    /* The filter is named, not detected. Detection would go on to unpack the original too, if that
-     * is itself a compressed file. */
-    if (!check(work, archive, archive_read_append_filter(archive, work->codec->filter)) ||
+    if (!check(work, archive, choose_filter(archive, work->codec->filter)) ||
         !check(work, archive, archive_read_support_format_raw(archive)) ||
         !check(work, archive, archive_read_support_format_empty(archive)) ||
         !check(work, archive, archive_read_open(archive, work, NULL, read_callback, NULL))) {
@@ -92,13 +116,16 @@ static bool decompress_all(job *work, struct archive *archive)
     }
     struct archive_entry *entry = NULL;
     int status = archive_read_next_header(archive, &entry);
-    while (status == ARCHIVE_OK) {
+    for (size_t lead = needs_lead(work); status == ARCHIVE_OK;) {
         const void *data = NULL;
         size_t size = 0;
         la_int64_t offset = 0;
         status = archive_read_data_block(archive, &data, &size, &offset);
-        if (status == ARCHIVE_OK && job_write(work, data, size) != 0) {
-            return false;
+        if (status == ARCHIVE_OK && size > 0) {
+            if (job_write(work, (const uint8_t *)data + lead, size - lead) != 0) {
+                return false;
+            }
+            lead = 0;
         }
     }
     return status == ARCHIVE_EOF || check(work, archive, status);

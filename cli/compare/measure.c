@@ -34,6 +34,7 @@ static bool run_direction(const bench *state, sheet *page, size_t codec, directi
                         .way = way,
                         .threads = chosen->threads,
                         .clock = chosen->clock,
+                        .original = state->files[ORIGINAL],
                         .from = state->files[way == COMPRESS ? ORIGINAL : COMPRESSED],
                         .to = state->files[way == COMPRESS ? COMPRESSED : RESTORED],
                         .progress_start = state->progress + way * page->input_bytes,

@@ -20,6 +20,9 @@
 #include <unistd.h>
 
 #define PROGRESS_INTERVAL_MS 200
+/* A new process spends a millisecond or two on paging in the library's code. A run shorter than
+ * this would show mostly that, so it is made again, and the second is timed. */
+#define SHORT_RUN_SECONDS 0.03
 /* The status with which shells tell of a program that did not start. */
 #define CANNOT_EXECUTE 127
 
@@ -34,6 +37,11 @@ static uint64_t peak_memory(const struct rusage *usage)
     return (uint64_t)usage->ru_maxrss * KTZ_KIB;
 }
 
+static bool rewind_files(const trial *plan)
+{
+    return scratch_empty(plan->to) && lseek(plan->from, 0, SEEK_SET) == 0;
+}
+
 /* ---- The child ---- */
 
 static uint64_t own_peak_memory(void)
@@ -43,7 +51,7 @@ static uint64_t own_peak_memory(void)
     return peak_memory(&usage);
 }
 
-static _Noreturn void run_library(const trial *plan, int replies)
+static trial_outcome time_library(const trial *plan)
 {
     static bool (*const engines[][DIRECTIONS])(job *) = {
         [ENGINE_KTZ] = {job_ktz_compress, job_ktz_decompress},
@@ -54,9 +62,10 @@ static _Noreturn void run_library(const trial *plan, int replies)
     memset(buffers, 1, sizeof buffers);
     job work = {.codec = plan->codec,
                 .threads = plan->threads,
+                .original = plan->original,
                 .from = plan->from,
                 .to = plan->to,
-                .size = scratch_size(plan->from),
+                .size = scratch_size(plan->original),
                 .input = buffers[0],
                 .output = buffers[1]};
 
@@ -71,6 +80,18 @@ static _Noreturn void run_library(const trial *plan, int replies)
     trial_outcome outcome = {
         .spent = {fmax(spent - files, 0), own_peak_memory() - memory_before, work.threads}};
     memcpy(outcome.failure, work.failure, sizeof outcome.failure);
+    return outcome;
+}
+
+static _Noreturn void run_library(const trial *plan, int replies)
+{
+    trial_outcome outcome = time_library(plan);
+    if (outcome.failure[0] == '\0' && outcome.spent.seconds < SHORT_RUN_SECONDS &&
+        rewind_files(plan)) {
+        const uint64_t memory = outcome.spent.peak_memory;
+        outcome = time_library(plan);
+        outcome.spent.peak_memory = memory;
+    }
     _exit(cli_write(replies, &outcome, sizeof outcome) == 0 ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
@@ -166,8 +187,7 @@ static trial_outcome await(const trial *plan, pid_t child, int replies, double s
 trial_outcome trial_run(const trial *plan)
 {
     int ends[2];
-    if (lseek(plan->from, 0, SEEK_SET) < 0 || !scratch_empty(plan->to) ||
-        pipe2(ends, O_CLOEXEC) != 0) {
+    if (!rewind_files(plan) || pipe2(ends, O_CLOEXEC) != 0) {
         return failure("cannot prepare its files: %s", strerror(errno));
     }
     /* An ignored SIGCHLD, which is inherited, would throw away the child's status. */

@@ -20,6 +20,7 @@ typedef struct trial {
     direction way;
     uint32_t threads;
     timing clock;
+    int original;
     int from, to; /* temporary files: all of the first is read, and the second is replaced */
     /* As the run reads through its input, the progress bar goes from `start` on by `span`. */
     uint64_t progress_start, progress_span;
