@@ -1,0 +1,146 @@
+#include "cli/tar/commands.h"
+
+#include "cli/common/file.h"
+#include "cli/common/progress.h"
+#include "cli/tar/names.h"
+#include "cli/tar/store.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+/* A header, with the record that holds its time in pax. */
+#define USUAL_HEADER_SIZE 1536
+
+typedef struct creation {
+    cli_output output;
+    struct stat replaced; /* the file that has the archive's name now, or zeros */
+    tar_store store;
+    bool met_itself;
+    bool refused;
+} creation;
+
+static bool add_size(void *context, const tar_file *file)
+{
+    const struct stat *status = &file->status;
+    const uint64_t size = ktz_min64((uint64_t)status->st_size, (uint64_t)status->st_blocks * 512);
+    *(uint64_t *)context += USUAL_HEADER_SIZE + (S_ISREG(status->st_mode) ? size + 256 : 0);
+    return true;
+}
+
+static uint64_t estimate_size(const tar_request *request, const tar_roots *roots)
+{
+    uint64_t total = 0;
+    tar_walker walker = {.visit = add_size, .context = &total, .silent = true};
+    if (cli_progress_wanted()) {
+        tar_walk(&walker, request, roots);
+    }
+    return total;
+}
+
+static bool is_ktz_file(const char *path)
+{
+    uint8_t head[KTZ_SIGNATURE_SIZE];
+    size_t size = 0;
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd >= 0) {
+        cli_read(fd, head, sizeof head, &size);
+        close(fd);
+    }
+    return ktz_is_stream(head, size);
+}
+
+static bool visit(void *context, const tar_file *file)
+{
+    creation *self = context;
+    const bool regular = S_ISREG(file->status.st_mode);
+    if (regular && cli_same_file(&file->status, &self->output.status)) {
+        self->met_itself = true;
+        return true;
+    }
+    if (!regular || !cli_same_file(&file->status, &self->replaced)) {
+        return tar_store_file(&self->store, file);
+    }
+    /* "*" may well name the last archive, but any other file would be lost under the new one. */
+    self->met_itself = true;
+    self->refused = file->is_operand && file->status.st_size > 0 && !is_ktz_file(file->here);
+    if (self->refused) {
+        cli_error("%s: is both a file to archive and the archive", file->path);
+    } else {
+        tar_remark(file->path, "is the archive itself, and is left out");
+    }
+    return !self->refused;
+}
+
+static bool write_archive(creation *self, const tar_request *request, const tar_roots *roots,
+                          bool *complete)
+{
+    struct archive *archive = cli_need(archive_write_new());
+    archive_write_set_format(archive, request->format);
+    if (request->format == ARCHIVE_FORMAT_TAR_PAX_INTERCHANGE) {
+        /* The one form that GNU tar knows too. */
+        archive_write_set_format_option(archive, "pax", "xattrheader", "SCHILY");
+    }
+    ktz_options codec = request->codec;
+    codec.progress = cli_progress_original;
+    const ktz_archive_options options = {
+        .struct_size = sizeof options, .stream = &codec, .write_index = !request->no_index};
+    const ktz_sink sink = cli_output_sink(&self->output);
+    ktz_archive *filter = NULL;
+    bool good = ktz_archive_write_open(&filter, archive, &sink, &options) == ARCHIVE_OK;
+    if (good) {
+        cli_progress_begin(self->output.name, estimate_size(request, roots));
+        tar_store_open(&self->store, request, archive,
+                       self->output.fd == STDOUT_FILENO ? stderr : stdout);
+        tar_walker walker = {.visit = visit, .context = self};
+        if (!tar_walk(&walker, request, roots)) {
+            archive_write_fail(archive);
+        }
+        *complete = !walker.missed && !self->store.incomplete;
+        if (!self->refused && self->store.members == 0 && (!*complete || self->met_itself)) {
+            cli_error("%s: nothing could be archived, so it is not written", self->output.name);
+            self->refused = true;
+            ktz_archive_abort(filter);
+        }
+        good = ktz_archive_finish(filter) == ARCHIVE_OK;
+        tar_store_close(&self->store);
+        cli_progress_end();
+    }
+    if (!good && !self->refused) {
+        cli_error("%s: %s", self->output.name, archive_error_string(archive));
+    }
+    archive_write_free(archive);
+    return good;
+}
+
+/* A backup that was private stays so. */
+static bool inherit_access(creation *self, const char *path)
+{
+    struct stat *old = &self->replaced;
+    if (self->output.temporary == NULL || stat(path, old) != 0) {
+        *old = (struct stat){0};
+        return true;
+    }
+    const int fd = self->output.fd;
+    const bool same_group =
+        fchown(fd, old->st_uid, old->st_gid) == 0 || fchown(fd, (uid_t)-1, old->st_gid) == 0;
+    fchmod(fd, old->st_mode & (same_group ? 0777U : 0700U));
+    return true;
+}
+
+bool tar_create(const tar_request *request, const tar_roots *roots)
+{
+    creation self = {0};
+    if (!cli_output_open(&self.output, request->archive,
+                         CLI_OUTPUT_NAMED | CLI_OUTPUT_REPLACE | CLI_OUTPUT_SYNC, NULL)) {
+        return false;
+    }
+    bool complete = false;
+    if (isatty(self.output.fd)) {
+        cli_error("compressed data is not written to a terminal; name an archive with -f");
+    } else if (inherit_access(&self, request->archive) &&
+               write_archive(&self, request, roots, &complete)) {
+        return cli_output_commit(&self.output) && complete;
+    }
+    cli_output_discard(&self.output);
+    return false;
+}

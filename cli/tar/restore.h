@@ -1,0 +1,29 @@
+/* Restores members beneath the target directories, and nowhere else. */
+#ifndef KTZ_CLI_TAR_RESTORE_H
+#define KTZ_CLI_TAR_RESTORE_H
+
+#include "cli/tar/disk.h"
+
+#include <sys/stat.h>
+
+typedef struct tar_restore {
+    const tar_request *request;
+    struct archive *source;
+    struct stat source_file;
+
+    struct archive *disk;
+    tar_list directories; /* which get their attributes at the end */
+    void *cpio_files;     /* a tree of those that have several names */
+    bool told_of_slash;
+} tar_restore;
+
+void tar_restore_open(tar_restore *restore, const tar_request *request, struct archive *source,
+                      const struct stat *source_file);
+
+/* `root` stays open until tar_restore_close. */
+tar_outcome tar_restore_member(tar_restore *restore, int root, struct archive_entry *entry);
+
+/* Finishes the directories. False if it has printed an error. */
+bool tar_restore_close(tar_restore *restore);
+
+#endif
