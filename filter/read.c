@@ -10,6 +10,9 @@
 #include <unistd.h>
 
 #define BUFFER_SIZE (128 * KTZ_KIB)
+#define LEAST_READ_SIZE (2 * KTZ_KIB)
+/* A shorter skip is unlikely to pass over a whole block. */
+#define LEAST_JUMP (256 * KTZ_KIB)
 
 typedef struct read_filter {
     ktz_archive base;
@@ -19,6 +22,7 @@ typedef struct read_filter {
     uint64_t position;  /* where libarchive stands in what it reads */
     bool moved;         /* a seek has left the reader or the input somewhere else */
     size_t pending;     /* bytes in the buffer that libarchive has not had yet */
+    uint64_t landing;   /* of the last seek or long skip, or KTZ_UNKNOWN */
     bool opening;       /* the open is under way, and frees the filter itself if it fails */
 
     /* Salvage reads twice. The caller hears of the first time only. */
@@ -107,9 +111,16 @@ static bool read_next(read_filter *filter, size_t *size)
         return ktz_ar_plan_read(&filter->plan, filter->reader, &filter->second_losses,
                                 filter->buffer, BUFFER_SIZE, size, error);
     }
+    /* After a jump only a header may be wanted, so the work done ahead grows with what is used. */
+    uint64_t ahead = BUFFER_SIZE;
+    if (filter->landing != KTZ_UNKNOWN) {
+        ahead = LEAST_READ_SIZE + 4 * ktz_min64(filter->position - filter->landing, UINT32_MAX);
+        ktz_reader_limit_ahead(filter->reader, filter->position + ahead);
+    }
+    const size_t capacity = (size_t)ktz_min64(ahead, BUFFER_SIZE);
     return (!filter->moved ||
             ktz_reader_seek(filter->reader, filter->position, NULL, error) == KTZ_OK) &&
-           ktz_reader_read(filter->reader, filter->buffer, BUFFER_SIZE, size, error) == KTZ_OK;
+           ktz_reader_read(filter->reader, filter->buffer, capacity, size, error) == KTZ_OK;
 }
 
 static la_ssize_t on_read(struct archive *archive, void *context, const void **data)
@@ -145,6 +156,7 @@ static la_int64_t on_skip(struct archive *archive, void *context, la_int64_t req
     }
     filter->moved = filter->reader == NULL;
     filter->position = reached;
+    filter->landing = reached - start >= LEAST_JUMP ? reached : filter->landing;
     return (la_int64_t)(reached - start);
 }
 
@@ -165,6 +177,7 @@ static la_int64_t on_seek(struct archive *archive, void *context, la_int64_t off
     const uint64_t target = from + (uint64_t)offset;
     filter->position = target <= size ? target : offset < 0 ? 0 : size;
     filter->moved = true;
+    filter->landing = filter->position;
     return (la_int64_t)filter->position;
 }
 
@@ -261,7 +274,7 @@ static bool start_stream(read_filter *filter)
     if (filter->plan.index.bytes.count > 0) {
         return ktz_ar_plan_select(&filter->plan, &base->options, &base->error);
     }
-    return ktz_reader_read(filter->reader, filter->buffer, BUFFER_SIZE, &filter->pending,
+    return ktz_reader_read(filter->reader, filter->buffer, LEAST_READ_SIZE, &filter->pending,
                            &base->error) == KTZ_OK;
 }
 
@@ -311,6 +324,7 @@ static int start(ktz_archive **result, read_filter *filter)
     ktz_archive *base = &filter->base;
     const bool concatenated = base->options.concatenated || base->stream.salvage;
     ktz_error doubt = {0};
+    filter->landing = KTZ_UNKNOWN;
     if (start_input(filter, &doubt)) {
         filter->opening = true;
         const bool attached = set_callbacks(filter, concatenated);

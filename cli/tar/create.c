@@ -113,18 +113,17 @@ static bool write_archive(creation *self, const tar_request *request, const tar_
 }
 
 /* A backup that was private stays so. */
-static bool inherit_access(creation *self, const char *path)
+static void inherit_access(creation *self, const char *path)
 {
     struct stat *old = &self->replaced;
     if (self->output.temporary == NULL || stat(path, old) != 0) {
         *old = (struct stat){0};
-        return true;
+        return;
     }
     const int fd = self->output.fd;
     const bool same_group =
         fchown(fd, old->st_uid, old->st_gid) == 0 || fchown(fd, (uid_t)-1, old->st_gid) == 0;
     fchmod(fd, old->st_mode & (same_group ? 0777U : 0700U));
-    return true;
 }
 
 bool tar_create(const tar_request *request, const tar_roots *roots)
@@ -134,11 +133,11 @@ bool tar_create(const tar_request *request, const tar_roots *roots)
                          CLI_OUTPUT_NAMED | CLI_OUTPUT_REPLACE | CLI_OUTPUT_SYNC, NULL)) {
         return false;
     }
+    inherit_access(&self, request->archive);
     bool complete = false;
     if (isatty(self.output.fd)) {
         cli_error("compressed data is not written to a terminal; name an archive with -f");
-    } else if (inherit_access(&self, request->archive) &&
-               write_archive(&self, request, roots, &complete)) {
+    } else if (write_archive(&self, request, roots, &complete)) {
         return cli_output_commit(&self.output) && complete;
     }
     cli_output_discard(&self.output);

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -54,26 +55,39 @@ static tar_outcome end_temporary(const tar_target *target, tar_outcome outcome)
 
 /* ---- Making files ---- */
 
-struct archive *tar_disk_new(const tar_request *request)
+static bool restores_acls(const tar_request *request)
+{
+    return request->same_permissions && !request->no_acls;
+}
+
+static struct archive *new_writer(const tar_request *request)
+{
+    struct archive *writer = cli_need(archive_write_disk_new());
+    archive_write_disk_set_options(
+        writer, ARCHIVE_EXTRACT_SECURE_SYMLINKS | (request->touch ? 0 : ARCHIVE_EXTRACT_TIME) |
+                    (request->same_permissions ? ARCHIVE_EXTRACT_PERM : 0) |
+                    (request->same_owner ? ARCHIVE_EXTRACT_OWNER : 0) |
+                    (request->no_xattrs ? 0 : ARCHIVE_EXTRACT_XATTR) |
+                    (restores_acls(request) ? ARCHIVE_EXTRACT_ACL : 0));
+    if (!request->numeric_owner) {
+        archive_write_disk_set_standard_lookup(writer);
+    }
+    return writer;
+}
+
+void tar_disk_open(tar_disk *disk, const tar_request *request)
 {
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
     snprintf(temporary, sizeof temporary, ".ktz-partial-%x-%lx", (unsigned)getpid(),
              (unsigned long)now.tv_nsec);
     catch_signals();
+    *disk = (tar_disk){.request = request, .writer = new_writer(request)};
+}
 
-    struct archive *disk = cli_need(archive_write_disk_new());
-    const bool acls = request->acls || (request->same_permissions && !request->no_acls);
-    archive_write_disk_set_options(
-        disk, ARCHIVE_EXTRACT_SECURE_SYMLINKS | (request->touch ? 0 : ARCHIVE_EXTRACT_TIME) |
-                  (request->same_permissions ? ARCHIVE_EXTRACT_PERM : 0) |
-                  (request->same_owner ? ARCHIVE_EXTRACT_OWNER : 0) |
-                  (request->no_xattrs ? 0 : ARCHIVE_EXTRACT_XATTR) |
-                  (acls ? ARCHIVE_EXTRACT_ACL : 0));
-    if (!request->numeric_owner) {
-        archive_write_disk_set_standard_lookup(disk);
-    }
-    return disk;
+void tar_disk_close(tar_disk *disk)
+{
+    archive_write_free(disk->writer);
 }
 
 static tar_outcome worse(tar_outcome a, tar_outcome b)
@@ -81,24 +95,25 @@ static tar_outcome worse(tar_outcome a, tar_outcome b)
     return a > b ? a : b;
 }
 
-static tar_outcome judge(int result, const tar_target *target, struct archive *disk)
+static tar_outcome judge(int result, const tar_target *target, struct archive *writer)
 {
     if (result == ARCHIVE_OK) {
         return TAR_DONE;
     }
     /* The message would name the temporary. */
-    const char *message = archive_error_string(disk);
-    if (message != NULL && strstr(message, temporary) != NULL && archive_errno(disk) > 0) {
+    const char *message = archive_error_string(writer);
+    if (message != NULL && strstr(message, temporary) != NULL && archive_errno(writer) > 0) {
         cli_system_error(target->name,
                          result == ARCHIVE_WARN ? "cannot set its owner or mode" : "cannot create",
-                         archive_errno(disk));
+                         archive_errno(writer));
     } else {
-        tar_archive_error(target->name, disk);
+        tar_archive_error(target->name, writer);
     }
     return result == ARCHIVE_WARN ? TAR_FLAWED : TAR_FAILED;
 }
 
-static tar_outcome copy_data(struct archive *disk, const tar_target *target, struct archive *source)
+static tar_outcome copy_data(struct archive *writer, const tar_target *target,
+                             struct archive *source)
 {
     const void *data = NULL;
     size_t size = 0;
@@ -106,8 +121,8 @@ static tar_outcome copy_data(struct archive *disk, const tar_target *target, str
     int result = ARCHIVE_OK;
     while ((result = archive_read_data_block(source, &data, &size, &offset)) == ARCHIVE_OK) {
         /* libarchive calls even a full disk a warning. */
-        if (archive_write_data_block(disk, data, size, offset) < ARCHIVE_OK) {
-            tar_archive_error(target->name, disk);
+        if (archive_write_data_block(writer, data, size, offset) < ARCHIVE_OK) {
+            tar_archive_error(target->name, writer);
             return TAR_FAILED;
         }
     }
@@ -119,7 +134,7 @@ static tar_outcome copy_data(struct archive *disk, const tar_target *target, str
 }
 
 /* libarchive gets one part of a name only, so it can follow no link and meets no PATH_MAX. */
-static tar_outcome write_entry(struct archive *disk, const tar_target *target, const char *base,
+static tar_outcome write_entry(tar_disk *disk, const tar_target *target, const char *base,
                                struct archive_entry *entry, struct archive *source)
 {
     if (fchdir(target->place.parent) != 0) {
@@ -127,19 +142,26 @@ static tar_outcome write_entry(struct archive *disk, const tar_target *target, c
         return TAR_FAILED;
     }
     archive_entry_copy_pathname(entry, base);
-    tar_outcome outcome = judge(archive_write_header(disk, entry), target, disk);
+    tar_outcome outcome = judge(archive_write_header(disk->writer, entry), target, disk->writer);
     if (outcome == TAR_FAILED) {
         return outcome;
     }
     if (source != NULL && archive_entry_filetype(entry) == AE_IFREG) {
-        outcome = worse(outcome, copy_data(disk, target, source));
+        outcome = worse(outcome, copy_data(disk->writer, target, source));
     }
-    const int result = archive_write_finish_entry(disk);
-    return outcome > TAR_FLAWED ? outcome : worse(outcome, judge(result, target, disk));
+    const int result = archive_write_finish_entry(disk->writer);
+    if (outcome <= TAR_FLAWED) {
+        outcome = worse(outcome, judge(result, target, disk->writer));
+    }
+    if (result < ARCHIVE_WARN) { /* it would try this entry again before each of the next */
+        archive_write_free(disk->writer);
+        disk->writer = new_writer(disk->request);
+    }
+    return outcome;
 }
 
-tar_outcome tar_disk_write(struct archive *disk, const tar_target *target,
-                           struct archive_entry *entry, struct archive *source)
+tar_outcome tar_disk_write(tar_disk *disk, const tar_target *target, struct archive_entry *entry,
+                           struct archive *source)
 {
     temporary_parent = target->place.parent;
     return end_temporary(target, write_entry(disk, target, temporary, entry, source));
@@ -178,13 +200,36 @@ tar_outcome tar_disk_make_directory(const tar_target *target, struct archive_ent
     return TAR_FAILED;
 }
 
-tar_outcome tar_disk_finish_directory(struct archive *disk, const tar_target *target,
+/* libarchive does not report that it could not give a directory its ACLs. */
+static tar_outcome check_acls(const tar_target *target, int types)
+{
+    const char *attribute = (types & ARCHIVE_ENTRY_ACL_TYPE_DEFAULT) != 0
+                                ? "system.posix_acl_default"
+                                : "system.posix_acl_access";
+    if (lgetxattr(target->place.base, attribute, NULL, 0) > 0) {
+        return TAR_DONE;
+    }
+    cli_error("%s: cannot restore its ACL", target->name);
+    return TAR_FLAWED;
+}
+
+tar_outcome tar_disk_finish_directory(tar_disk *disk, const tar_target *target,
                                       struct archive_entry *entry)
 {
-    if (!is_directory(&target->place)) {
+    const tar_place *place = &target->place;
+    if (!is_directory(place)) {
         return TAR_DONE; /* a later member took its place */
     }
-    const tar_outcome outcome = write_entry(disk, target, target->place.base, entry, NULL);
-    /* libarchive holds some of the work back until this call, and can go on after it. */
-    return worse(outcome, judge(archive_write_close(disk), target, disk));
+    const int acls = restores_acls(disk->request)
+                         ? archive_entry_acl_types(entry) & ARCHIVE_ENTRY_ACL_TYPE_POSIX1E
+                         : 0;
+    if (acls != 0) {
+        /* It sets the default ACL of an existing directory only if the mode has to change too. */
+        fchmodat(place->parent, place->base, ((archive_entry_perm(entry) & 01000) ^ 01000) | 0700,
+                 0);
+    }
+    tar_outcome outcome = write_entry(disk, target, place->base, entry, NULL);
+    /* It holds some of the work back until this call, and can go on after it. */
+    outcome = worse(outcome, judge(archive_write_close(disk->writer), target, disk->writer));
+    return outcome == TAR_DONE && acls != 0 ? check_acls(target, acls) : outcome;
 }

@@ -20,19 +20,25 @@ typedef struct tar_target {
     tar_place place;
 } tar_target;
 
-/* An archive_write_disk for the calls below. They change the working directory. */
-struct archive *tar_disk_new(const tar_request *request);
+/* The calls that take it change the working directory. */
+typedef struct tar_disk {
+    const tar_request *request;
+    struct archive *writer;
+} tar_disk;
+
+void tar_disk_open(tar_disk *disk, const tar_request *request);
+void tar_disk_close(tar_disk *disk);
 
 /* For anything but a directory or a hard link. The data comes from `source`. */
-tar_outcome tar_disk_write(struct archive *disk, const tar_target *target,
-                           struct archive_entry *entry, struct archive *source);
+tar_outcome tar_disk_write(tar_disk *disk, const tar_target *target, struct archive_entry *entry,
+                           struct archive *source);
 
 tar_outcome tar_disk_link(const tar_target *target, const tar_place *original,
                           const char *original_name);
 
 /* The directory stays open to its owner until tar_disk_finish_directory. */
 tar_outcome tar_disk_make_directory(const tar_target *target, struct archive_entry *entry);
-tar_outcome tar_disk_finish_directory(struct archive *disk, const tar_target *target,
+tar_outcome tar_disk_finish_directory(tar_disk *disk, const tar_target *target,
                                       struct archive_entry *entry);
 
 #endif

@@ -269,7 +269,7 @@ static void apply(parser *self, int code, const char *value)
         break;
     case FLAG_ACLS:
     case FLAG_NO_ACLS:
-        request->acls = code == FLAG_ACLS;
+        request->same_permissions |= code == FLAG_ACLS; /* an ACL holds the mode too */
         request->no_acls = code == FLAG_NO_ACLS;
         break;
     case FLAG_FORMAT:

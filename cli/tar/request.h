@@ -46,7 +46,6 @@ typedef struct tar_request {
     bool numeric_owner;
     bool no_xattrs;
     bool no_acls;
-    bool acls; /* restore them even without same_permissions */
 } tar_request;
 
 /* Exits after --help, --version and wrong usage. False if a list of names could not be read. */

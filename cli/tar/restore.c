@@ -31,10 +31,8 @@ static bool has_format(const tar_restore *restore, int format)
 void tar_restore_open(tar_restore *restore, const tar_request *request, struct archive *source,
                       const struct stat *source_file)
 {
-    *restore = (tar_restore){.request = request,
-                             .source = source,
-                             .source_file = *source_file,
-                             .disk = tar_disk_new(request)};
+    *restore = (tar_restore){.request = request, .source = source, .source_file = *source_file};
+    tar_disk_open(&restore->disk, request);
 }
 
 /* ---- Names and places ---- */
@@ -149,9 +147,10 @@ static tar_outcome restore_cpio_name(tar_restore *restore, const member *item,
     cpio_file *file = cpio_file_of(restore, item);
     const bool brings_data = !file->has_data && archive_entry_size(item->entry) > 0;
     archive_entry_copy_hardlink(item->entry, NULL);
-    tar_outcome outcome = file->names.count > 0 && !brings_data
-                              ? link_to(target, item->root, file->names.items[0])
-                              : tar_disk_write(restore->disk, target, item->entry, restore->source);
+    tar_outcome outcome =
+        file->names.count > 0 && !brings_data
+            ? link_to(target, item->root, file->names.items[0])
+            : tar_disk_write(&restore->disk, target, item->entry, restore->source);
     if (outcome > TAR_FLAWED) {
         return outcome;
     }
@@ -239,7 +238,7 @@ static tar_outcome restore_at(tar_restore *restore, const member *item, const ta
     }
     return archive_entry_hardlink(item->entry) != NULL
                ? restore_hard_link(restore, item, target)
-               : tar_disk_write(restore->disk, target, item->entry, restore->source);
+               : tar_disk_write(&restore->disk, target, item->entry, restore->source);
 }
 
 tar_outcome tar_restore_member(tar_restore *restore, int root, struct archive_entry *entry)
@@ -299,13 +298,13 @@ bool tar_restore_close(tar_restore *restore)
         member *item = directories->items[i];
         tar_target target = {.name = item->name[0] != '\0' ? item->name : "."};
         if (tar_place_open(&target.place, item->root, item->name, false) == 0) {
-            good &= tar_disk_finish_directory(restore->disk, &target, item->entry) == TAR_DONE;
+            good &= tar_disk_finish_directory(&restore->disk, &target, item->entry) == TAR_DONE;
             close(target.place.parent);
         }
         free_member(item);
     }
     free(directories->items);
     tdestroy(restore->cpio_files, free_cpio_file);
-    archive_write_free(restore->disk);
+    tar_disk_close(&restore->disk);
     return good;
 }

@@ -11,7 +11,7 @@ typedef struct tar_restore {
     struct archive *source;
     struct stat source_file;
 
-    struct archive *disk;
+    tar_disk disk;
     tar_list directories; /* which get their attributes at the end */
     void *cpio_files;     /* a tree of those that have several names */
     bool told_of_slash;

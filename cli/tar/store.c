@@ -191,6 +191,28 @@ static void describe(tar_store *store, struct archive_entry *entry, const tar_fi
     }
 }
 
+static bool has_surrogate(const char *name)
+{
+    for (; name != NULL && (name = strchr(name, '\xED')) != NULL; name++) {
+        if ((uint8_t)name[1] >= 0xA0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* libarchive would rewrite a pair of surrogates, as Java and Windows leave in names, into proper
+ * UTF-8. It keeps the bytes of every name if one cannot be converted, so the group gets such a
+ * name, and is restored by its number. */
+static void protect_surrogates(struct archive_entry *entry)
+{
+    if (has_surrogate(archive_entry_pathname(entry)) ||
+        has_surrogate(archive_entry_symlink(entry)) ||
+        has_surrogate(archive_entry_hardlink(entry))) {
+        archive_entry_copy_gname(entry, "\xFF");
+    }
+}
+
 static bool put_member(tar_store *store, struct archive_entry *entry, const tar_file *file, int fd,
                        const struct stat *status)
 {
@@ -198,6 +220,9 @@ static bool put_member(tar_store *store, struct archive_entry *entry, const tar_
     if (S_ISLNK(status->st_mode) && archive_entry_symlink(entry) == NULL &&
         archive_entry_hardlink(entry) == NULL) {
         return true; /* it could not be read, as has been reported */
+    }
+    if (request->format == ARCHIVE_FORMAT_TAR_PAX_INTERCHANGE) {
+        protect_surrogates(entry);
     }
     const tar_charset charset = tar_use_charset(TAR_UTF8);
     const int result = archive_write_header(store->archive, entry);
