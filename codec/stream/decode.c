@@ -32,28 +32,27 @@ static size_t arena_for(const ktz_frame *frame, const uint8_t *payload, size_t a
 
 ktz_demand ktz_decode_demand(const ktz_frame *frame, const uint8_t *payload, size_t available)
 {
-    /* A payload counts as long as its content, so that the figure in a refusal holds for the blocks
-     * that follow too. */
-    const uint64_t longest = ktz_max(frame->payload_size, frame->size);
     const uint64_t batch = 2 * KTZ_JOB_MIN + KTZ_PIECES_MAX * sizeof(ktz_piece);
-    const bool stored = is_stored(frame);
-    return (ktz_demand){
-        .shared = longest,
-        .arena = arena_for(frame, payload, available),
-        .job = batch + frame->size + (stored ? 0 : longest),
-        .usual_job = batch + frame->size + (stored ? 0 : frame->payload_size),
-    };
+    const uint64_t job = batch + frame->size + (is_stored(frame) ? 0 : frame->payload_size);
+    return (ktz_demand){.shared = frame->payload_size,
+                        .arena = arena_for(frame, payload, available),
+                        .job = job,
+                        .usual_job = job};
 }
 
-ktz_status ktz_decode_admit(ktz_monitor *monitor, const ktz_demand *demand, uint64_t place)
+ktz_status ktz_decode_admit(ktz_monitor *monitor, const ktz_demand *demand, const ktz_frame *frame,
+                            uint64_t place)
 {
     const uint64_t limit = monitor->options.memory_limit;
-    if (limit != 0 && ktz_demand_least(demand) > limit) {
-        ktz_describe_limit(&monitor->error, place, "decompressing", ktz_demand_least(demand),
-                           limit);
-        return KTZ_ERR_MEMLIMIT;
+    if (limit == 0 || ktz_demand_least(demand) <= limit) {
+        return KTZ_OK;
     }
-    return KTZ_OK;
+    /* The figure must do for later blocks too, whose payloads may be as long as their content. A
+     * payload is held in the window and in its job. */
+    const uint64_t growth = frame->size - ktz_min(frame->payload_size, frame->size);
+    ktz_describe_limit(&monitor->error, place, "decompressing",
+                       ktz_demand_least(demand) + 2 * growth, limit);
+    return KTZ_ERR_MEMLIMIT;
 }
 
 /* A large block is the last in its job, and gets just the room that it needs. */

@@ -65,7 +65,7 @@ static ktz_status admit(ktz_input *input, uint64_t place, const ktz_frame *frame
     }
     const ktz_demand demand =
         ktz_decode_demand(frame, view.data + KTZ_HEADER_SIZE, view.size - KTZ_HEADER_SIZE);
-    return ktz_decode_admit(input->monitor, &demand, place);
+    return ktz_decode_admit(input->monitor, &demand, frame, place);
 }
 
 static ktz_status check_presence(ktz_input *input, uint64_t place, uint64_t length,

@@ -72,7 +72,7 @@ static ktz_status provide_for(ktz_reader *reader, const ktz_item *item)
     most.arena = ktz_max64(most.arena, next.arena);
     most.job = ktz_max64(most.job, next.job);
     most.usual_job = ktz_max64(most.usual_job, next.usual_job);
-    KTZ_TRY(ktz_decode_admit(&reader->monitor, &most, item->place));
+    KTZ_TRY(ktz_decode_admit(&reader->monitor, &most, &item->frame, item->place));
     reader->demand = most;
     const uint64_t limit = reader->monitor.options.memory_limit;
     if (limit != 0) {
@@ -128,7 +128,10 @@ static ktz_status take_item(ktz_reader *reader, const ktz_item *item)
     if (reader->filling == NULL || !ktz_decode_add(reader->filling, piece, item->payload)) {
         return ktz_fail_plainly(&reader->monitor.error, KTZ_ERR_MEMORY);
     }
-    ktz_input_trim(&reader->input, reader->walker.course.offset);
+    /* A codec is about to need memory. In a run of stored blocks the window is better kept. */
+    if (piece.frame.method != KTZ_METHOD_STORED) {
+        ktz_input_trim(&reader->input, reader->walker.course.offset);
+    }
     return KTZ_OK;
 }
 
