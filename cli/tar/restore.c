@@ -262,6 +262,10 @@ tar_outcome tar_restore_member(tar_restore *restore, int root, struct archive_en
     memcpy(item->name, name, strlen(name) + 1);
     free(name);
     copy_xattrs(restore, item->entry, entry);
+    if (archive_entry_symlink(entry) != NULL) {
+        /* Taken for anything else, it would pass its mode on to what it leads to. */
+        archive_entry_set_filetype(item->entry, AE_IFLNK);
+    }
 
     tar_target target;
     tar_outcome outcome = TAR_FAILED;

@@ -5,6 +5,8 @@
 #define BLOCK KTZ_AR_TAR_BLOCK
 #define MOST_EXTENSIONS 16
 #define MOST_PAX_RECORDS 65536
+/* libarchive refuses a longer symlink as if memory had run out. */
+#define MOST_CPIO_TARGET KTZ_MIB
 
 /* Offsets in a tar header block. */
 enum {
@@ -338,6 +340,9 @@ static ktz_ar_framing frame_cpio(ktz_ar_family family, const uint8_t *data, size
     uint64_t header_size = layout->size + name_size;
     header_size += ktz_ar_padding(family, header_size);
     if ((mode & 0170000) == 0120000) {
+        if (data_size > MOST_CPIO_TARGET) {
+            return no_header;
+        }
         header_size += data_size + ktz_ar_padding(family, data_size);
         data_size = 0;
     }

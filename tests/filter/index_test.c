@@ -269,6 +269,24 @@ static void altered_indexes_give_nothing_wrong(void)
     CU_ASSERT(refusals > 140);
 }
 
+/* The index is no way round the checksums, and its own damage costs salvage no member. */
+static void a_flipped_bit_anywhere_is_noticed(void)
+{
+    members set = {.list = {{.name = "a", .size = 300}, {.name = "b", .size = 10}}, .count = 2};
+    bytes stream = ktz_archive_of(USTAR, &set, SMALL_BLOCKS, true);
+    const ktz_block data = block_of(stream, 0);
+    const ktz_archive_options salvage = {.struct_size = sizeof salvage, .text = "salvage"};
+    for (size_t i = 0; i < stream.size; i += 3) {
+        stream.data[i] ^= 1;
+        chooser state = {.wanted = "*"};
+        CU_ASSERT(!read_chosen(stream, &state, &set).good);
+        const bool in_data = i - data.compressed_offset < data.compressed_bytes;
+        CU_ASSERT(read_bytes(stream, true, &salvage, &set).count == (in_data ? 0 : set.count));
+        stream.data[i] ^= 1;
+    }
+    free(stream.data);
+}
+
 /* The header of a file past 8 GiB gives its size in a pax record, or in base 256. */
 static void framing_reads_large_sizes(void)
 {
@@ -298,4 +316,4 @@ UNIT_MAIN(UNIT_CASE(listing_decodes_no_block), UNIT_CASE(one_member_decodes_only
           UNIT_CASE(another_filter_before_ours_leaves_no_index),
           UNIT_CASE(concatenated_archives_are_read_on_request),
           UNIT_CASE(an_index_that_disagrees_is_an_error), UNIT_CASE(the_format_is_as_specified),
-          UNIT_CASE(altered_indexes_give_nothing_wrong), UNIT_CASE(framing_reads_large_sizes))
+          UNIT_CASE(altered_indexes_give_nothing_wrong), UNIT_CASE(a_flipped_bit_anywhere_is_noticed), UNIT_CASE(framing_reads_large_sizes))

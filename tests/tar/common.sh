@@ -1,0 +1,69 @@
+# shellcheck shell=bash
+# What the tests of ktz-tar share.
+# shellcheck source=../support/harness.sh
+source "$(dirname "${BASH_SOURCE[0]}")/../support/harness.sh"
+umask 022
+
+small_tree() {
+    mkdir -p src/sub/deep
+    echo one >src/a.txt
+    echo two >src/sub/b.log
+    echo three >src/sub/deep/c.txt
+}
+
+# snapshot DIR [TIME_FORMAT]: all that find can tell of each file, and its content.
+snapshot() {
+    (
+        cd "$1" || exit
+        find . -printf "%p %y %m %U:%G %n ${2:-%T@} %l\n" | LC_ALL=C sort
+        find . -type f -print0 | LC_ALL=C sort -z | xargs -0r cksum
+    )
+}
+
+expect_same_tree() {
+    diff -a <(snapshot "$1" "${3:-}") <(snapshot "$2" "${3:-}") || fail "$1 and $2 differ"
+}
+
+# The names in an archive, on one line.
+names_in() {
+    ktz-tar -tf "$@" | paste -sd' '
+}
+
+# All that is in a directory, on one line.
+files_in() {
+    find "$1" -mindepth 1 -printf '%P\n' | LC_ALL=C sort | paste -sd' '
+}
+
+need_root() {
+    [[ $EUID -eq 0 ]] || skip "needs root"
+}
+
+# Runs ktz-tar without root's power over permissions. The build may be out of that user's reach.
+unprivileged_tar() {
+    if [[ $EUID -ne 0 ]]; then
+        ktz-tar "$@"
+        return
+    fi
+    [[ -e $SCRATCH/ktz-tar ]] || install -m 755 "$(command -v ktz-tar)" "$SCRATCH/ktz-tar"
+    setpriv --reuid=65534 --regid=65534 --clear-groups "$SCRATCH/ktz-tar" "$@"
+}
+
+give_away() {
+    need setpriv
+    [[ $EUID -ne 0 ]] || chown -R 65534:65534 .
+}
+
+# overwrite FILE OFFSET COUNT [KIND]: with zeros, or another kind of ktz-sample.
+overwrite() {
+    ktz-sample "${4:-zeros}" "$3" | dd of="$1" bs=64K seek="$2" oflag=seek_bytes conv=notrunc status=none
+}
+
+# wait_for COMMAND...: until it succeeds, for half a minute at most.
+wait_for() {
+    local try
+    for ((try = 0; try < 600; try++)); do
+        "$@" && return
+        sleep 0.05
+    done
+    fail "waited in vain for: $*"
+}

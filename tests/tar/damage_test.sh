@@ -1,0 +1,159 @@
+#!/usr/bin/env bash
+# ktz-tar with damaged archives: errors, healing, random access and salvage.
+# shellcheck source=common.sh
+source "$(dirname "$0")/common.sh"
+
+# Noise is stored as it is, so member N lies near offset N * 100000 in the archive.
+noisy_archive() {
+    mkdir -p src out
+    local number
+    for number in 0 1 2 3 4; do
+        ktz-sample noise 100000 "$number" >"src/$number"
+    done
+    ln -f src/2 src/link-to-2
+    ktz-tar -1 --block=16K -cf a.ktz "$@" src
+}
+
+# expect_restored NAME...: exactly these are in out/src, and right.
+expect_restored() {
+    local name
+    expect_equal "$(files_in out/src)" "$*"
+    for name; do cmp "src/$name" "out/src/$name"; done
+}
+
+test_foreign_and_empty_input() {
+    ktz-sample text 5000 >text
+    expect_status 1 ktz-tar -tf text
+    expect_message 'text: .*not .*ktz'
+    ktz -1 text
+    expect_status 1 ktz-tar -tf text.ktz
+    expect_message 'Unrecognized archive format'
+    expect_status 1 ktz-tar -x </dev/null
+    expect_status 1 ktz-tar -tf absent
+}
+
+test_a_truncated_archive() {
+    noisy_archive
+    head -c 250000 a.ktz >cut.ktz
+    expect_status 1 ktz-tar -xf cut.ktz -C out
+    expect_message 'src/2: could not be extracted'
+    expect_message 'cut.ktz: .*offset [0-9]+'
+    expect_restored 0 1
+    expect_status 1 ktz-tar -tf cut.ktz >/dev/null
+    head -c -1 a.ktz >cut.ktz
+    expect_status 1 ktz-tar -tf cut.ktz >/dev/null
+    expect_status 1 ktz-tar -t < <(cat cut.ktz) >/dev/null
+}
+
+test_a_damaged_member_does_not_replace_a_good_file() {
+    noisy_archive
+    overwrite a.ktz 250000 1
+    overwrite a.ktz 250001 1 abab
+    cp -a src out
+    expect_status 1 ktz-tar -xf a.ktz -C out
+    expect_message 'a.ktz: .*offset [0-9]+'
+    expect_restored 0 1 2 3 4 link-to-2
+    expect_status 1 ktz-tar -xf a.ktz -C out --salvage
+    expect_restored 0 1 2 3 4 link-to-2
+}
+
+test_a_damaged_tar_header_is_reported() {
+    noisy_archive --format=ustar
+    ktz -dc a.ktz >a.tar
+    overwrite a.tar 512 10 abab
+    ktz -1 a.tar
+    expect_status 1 ktz-tar -xf a.tar.ktz -C out
+    expect_message 'Damaged tar archive'
+    expect_restored 1 2 3 4 link-to-2
+}
+
+test_the_index_spares_the_blocks_of_other_members() {
+    noisy_archive
+    ktz-tar -tvf a.ktz >listing
+    ktz-tar -tvf a.ktz --no-index | diff listing -
+    overwrite a.ktz 1000 280000
+    overwrite a.ktz 430000 70000
+    ktz-tar -tvf a.ktz | diff listing -
+    expect_status 0 ktz-tar -xf a.ktz -C out src/3
+    expect_restored 3
+    expect_status 1 ktz-tar -tf a.ktz --no-index
+}
+
+test_parity_heals_any_place_from_a_file_and_a_pipe() {
+    noisy_archive --parity=5
+    local size offset
+    size=$(stat -c %s a.ktz)
+    for offset in 0 250000 $((size - 15000)); do
+        cp a.ktz hit.ktz
+        overwrite hit.ktz "$offset" 15000 "$([[ $offset -eq 250000 ]] && echo noise || echo zeros)"
+        rm -rf out/src
+        expect_status 0 ktz-tar -xf hit.ktz -C out
+        [[ $offset -gt 250000 ]] || expect_message healed
+        expect_restored 0 1 2 3 4 link-to-2
+        rm -r out/src
+        expect_status 0 ktz-tar -x -C out < <(cat hit.ktz)
+        expect_restored 0 1 2 3 4 link-to-2
+        expect_equal "$(ktz-tar -qtf hit.ktz | wc -l)" 7
+    done
+}
+
+test_salvage_names_what_it_leaves_out() {
+    local index
+    for index in --threads=2 --no-index; do
+        rm -rf out
+        noisy_archive "$index"
+        overwrite a.ktz 250000 4096
+        expect_status 1 ktz-tar -x --salvage -C out < <(cat a.ktz)
+        expect_message 'src/2: left out'
+        expect_message 'src/link-to-2: left out: it is a hard link'
+        expect_restored 0 1 3 4
+    done
+    expect_status 1 ktz-tar -xOf a.ktz --salvage >contents
+    cat src/[0134] | cmp - contents
+}
+
+test_salvage_with_a_lost_start() {
+    noisy_archive
+    tail -c +120000 a.ktz >cut.ktz
+    expect_status 1 ktz-tar -xf cut.ktz -C out --salvage
+    expect_message 'src/0: left out'
+    expect_message 'src/1: left out'
+    expect_restored 2 3 4 link-to-2
+    rm -r out/src
+    overwrite a.ktz 0 120000
+    expect_status 1 ktz-tar -xf a.ktz -C out
+    expect_status 1 ktz-tar -xf a.ktz -C out --salvage --no-index
+    expect_message 'members may be lost with their names'
+    expect_restored 2 3 4 link-to-2
+}
+
+test_salvage_with_dropped_bytes_and_a_lost_end() {
+    noisy_archive
+    { head -c 95000 a.ktz && head -c 450000 a.ktz | tail -c +110000; } >cut.ktz
+    expect_status 1 ktz-tar -xf cut.ktz -C out --salvage
+    expect_message 'src/0: left out'
+    expect_message 'src/4: left out'
+    expect_message 'an unknown number of bytes'
+    expect_restored 2 3
+}
+
+test_salvage_of_what_gnu_tar_wrote_with_a_nested_tar() {
+    need tar
+    noisy_archive
+    tar -cf src/1 -C src 3 4
+    tar --sort=name -I 'ktz -1 --block=16K' -cf a.ktz src
+    overwrite a.ktz 100000 3000
+    expect_status 1 ktz-tar -xf a.ktz -C out --salvage
+    expect_message "nested archive's members were passed over"
+    expect_equal "$(ls out)" src
+    expect_restored 2 3 4 link-to-2
+}
+
+test_salvage_of_a_whole_archive_is_silent() {
+    noisy_archive
+    expect_status 0 ktz-tar -xf a.ktz -C out --salvage
+    expect_silence
+    expect_same_tree src out/src
+}
+
+run_tests

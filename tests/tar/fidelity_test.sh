@@ -1,0 +1,239 @@
+#!/usr/bin/env bash
+# What goes into an archive comes out the same, also with other tars.
+# shellcheck source=common.sh
+source "$(dirname "$0")/common.sh"
+
+rich_tree() {
+    small_tree
+    ktz-sample mixed 200000 >src/data
+    : >src/empty
+    ln src/data src/sub/hard
+    ln src/data src/third
+    ln -s ../a.txt src/sub/link
+    ln -s /nowhere src/dangling
+    mkfifo src/fifo
+    mkdir src/closed src/sticky
+    echo inside >src/closed/file
+    chmod 4750 src/a.txt
+    chmod 400 src/closed/file
+    chmod 555 src/closed
+    chmod 1777 src/sticky
+    if [[ $EUID -eq 0 ]]; then
+        chown -h 1234:4321 src/sub/b.log src/sub/link src/sub/deep
+    fi
+    touch -h -d '2001-02-03 04:05:06.123456789' src/data src/sub/link src/sub src/closed
+}
+
+test_each_format_keeps_the_tree() {
+    rich_tree
+    local format times
+    for format in pax gnutar ustar cpio; do
+        mkdir "$format" "$format-piped"
+        times=$([[ $format == pax ]] && echo %T@ || echo %Ts)
+        expect_status 0 ktz-tar -1 -cf "$format.ktz" --format="$format" src
+        expect_silence
+        expect_status 0 ktz-tar -xpf "$format.ktz" -C "$format"
+        expect_silence
+        expect_same_tree src "$format/src" "$times"
+        ktz-tar -1 -cf - --format="$format" src | ktz-tar -xpf - -C "$format-piped"
+        expect_same_tree src "$format-piped/src" "$times"
+    done
+}
+
+test_both_codecs_and_any_threads_give_one_archive() {
+    rich_tree
+    ktz-tar -cf one.ktz --block=32K --threads=1 src
+    ktz-tar -cf three.ktz --block=32K -T 3 src
+    cmp one.ktz three.ktz
+    mkdir out
+    ktz-tar -7 -c src | ktz-tar -xp -C out
+    expect_same_tree src out/src
+}
+
+test_extracting_again_restores_directory_times() {
+    small_tree
+    touch -d 2001-01-01 src src/sub
+    ktz-tar -1 -cf a.ktz src
+    cp -a src expected
+    echo changed >src/sub/b.log
+    rm -r src/sub/deep src/a.txt
+    echo file >src/sub/deep
+    mkdir src/a.txt
+    ktz-tar -xf a.ktz
+    expect_same_tree expected src
+}
+
+test_other_tars_read_ours_and_we_theirs() {
+    need tar bsdtar gzip
+    rich_tree
+    ktz-tar -1 -cf ours.ktz src
+    mkdir gnu bsd from-gnu from-gzip from-newc
+    expect_status 0 tar -I ktz -xpf ours.ktz -C gnu
+    expect_silence
+    expect_same_tree src gnu/src
+    ktz -dc ours.ktz | bsdtar -xpf - -C bsd
+    expect_same_tree src bsd/src
+    diff <(ktz-tar -tvf ours.ktz | tr -s ' ') <(tar -I ktz -tvf ours.ktz | tr -s ' ')
+
+    tar -I 'ktz -1' --format=posix -cf gnu.ktz src
+    ktz-tar -xpf gnu.ktz -C from-gnu
+    expect_same_tree src from-gnu/src
+    tar -czf - src | ktz-tar -xzpf - -C from-gzip
+    expect_same_tree src from-gzip/src %Ts
+    bsdtar --format=newc -cf - src | ktz -1 | ktz-tar -xp -C from-newc
+    expect_same_tree src from-newc/src %Ts
+}
+
+test_zip_and_7zip_plain_and_compressed() {
+    need bsdtar
+    small_tree
+    echo text >src/größe
+    local file
+    bsdtar --format=zip -cf a.zip src
+    bsdtar --format=7zip -cf a.7z src
+    ktz -1 a.zip a.7z
+    for file in a.zip a.7z a.zip.ktz a.7z.ktz; do
+        mkdir "out-$file"
+        LC_ALL=C ktz-tar -xf "$file" -C "out-$file"
+        diff -r src "out-$file/src"
+    done
+}
+
+test_sparse_files_stay_sparse() {
+    mkdir src out
+    truncate -s 9G src/hole
+    ktz-sample text 5000 >src/ends-in-hole
+    truncate -s 3M src/ends-in-hole src/islands
+    overwrite src/islands 1000000 5000 text
+    overwrite src/islands 3145000 728 text
+    [[ $(du -sk src | cut -f1) -lt 1000 ]] || skip "the file system has no holes"
+    ktz-tar -1 -cf a.ktz src
+    [[ $(ktz -dc a.ktz | wc -c) -lt 100000 ]]
+    ktz-tar -xf a.ktz -C out
+    [[ $(du -sk out | cut -f1) -lt 1000 ]]
+    expect_equal "$(stat -c %s out/src/hole)" $((9 << 30))
+    local name
+    for name in ends-in-hole islands; do
+        cmp "src/$name" "out/src/$name"
+        ktz-tar -xOf a.ktz "src/$name" | cmp - "src/$name"
+    done
+    ktz-tar -1 -c --format=gnutar src/islands | ktz-tar -xO | cmp - src/islands
+}
+
+attributes_of() {
+    (cd "$1" && getfattr -h -d -e hex -m '^user\.' src src/a.txt src/sub && getfacl -n src/a.txt src/sub src/sub/b.log)
+}
+
+test_xattrs_and_acls() {
+    need setfattr setfacl tar
+    small_tree
+    setfattr -n user.note -v 0x000a01ff src/a.txt || skip "the file system has no xattrs"
+    setfacl -m u:1234:r-x src/a.txt || skip "the file system has no ACLs"
+    setfacl -m g:4321:rwx,d:u:1234:rw- src/sub
+    setfattr -n user.empty src/sub
+    mkdir gnu out bare
+    ktz-tar -1 -c src | ktz -d | tar --xattrs --acls -xp -C gnu
+    diff <(attributes_of .) <(attributes_of gnu)
+
+    setfattr -n 'user.odd 100%41=é' -v x src
+    ktz-tar -1 -cf a.ktz src
+    ktz-tar -xpf a.ktz -C out
+    diff <(attributes_of .) <(attributes_of out)
+    ktz-tar -xpf a.ktz -C bare --no-xattrs --no-acls
+    expect_equal "$(getfattr -m '^user\.|acl' bare/src/a.txt)" ""
+}
+
+test_names_keep_their_bytes_under_any_locale() {
+    local name format writer reader
+    mkdir src
+    for name in $'latin1-\xe9' $'composed-\xc3\xa9' $'composed-e\xcc\x81' $'new\nline' $'\e[31m' \
+        'back\slash' ' space ' $'half-\xed\xa0\xbd\xed\xb8\x80' $'kelvin-\xe2\x84\xaa' \
+        "$(printf '\xff%0120d' 0)"; do
+        echo "$name" >"src/$name"
+        ln "src/$name" "src/z-$name"
+        ln -s "$name" "src/link-$name"
+    done
+    for format in pax gnutar cpio; do
+        for writer in C C.UTF-8; do
+            expect_status 0 env LC_ALL=$writer ktz-tar -1 -cf "$writer.ktz" --format=$format src
+            expect_silence
+        done
+        cmp C.ktz C.UTF-8.ktz
+        for reader in C C.UTF-8; do
+            mkdir "$format-$reader"
+            expect_status 0 env LC_ALL=$reader ktz-tar -xf C.ktz -C "$format-$reader"
+            expect_silence
+            expect_same_tree src "$format-$reader/src" %Ts
+        done
+    done
+    expect_equal "$(ktz-tar -xOf C.ktz $'src/latin1-\xe9')" $'latin1-\xe9'
+}
+
+test_listings_escape_what_is_not_text() {
+    touch $'a\nb' $'c\e[0m' $'d\xff' 'é'
+    ktz-tar -1 -cf z.ktz $'a\nb' $'c\e[0m' $'d\xff' 'é'
+    expect_equal "$(names_in z.ktz)" 'a\nb c\033[0m d\377 é'
+    expect_equal "$(LC_ALL=C names_in z.ktz)" 'a\nb c\033[0m d\377 \303\251'
+}
+
+test_paths_longer_than_the_system_takes() {
+    local part level
+    part=$(printf '%0250d' 0)
+    mkdir src out
+    (
+        cd src
+        for ((level = 0; level < 20; level++)); do mkdir "$part" && cd -P "$part"; done
+        echo deep >"$part" && ln "$part" hard && ln -s "$part" soft
+    )
+    ktz-tar -1 -c src | ktz-tar -x -C out
+    diff <(find src -printf '%P %y %n %s %T@ %l\n' | sort) <(find out/src -printf '%P %y %n %s %T@ %l\n' | sort)
+}
+
+test_devices() {
+    need_root
+    mkdir src out
+    mknod src/null c 1 3 || skip "devices cannot be made here"
+    ktz-tar -1 -cf a.ktz src
+    ktz-tar -tvf a.ktz | grep -Eq '^c.* 1,3 '
+    ktz-tar -xf a.ktz -C out
+    expect_equal "$(stat -c '%F %t,%T' out/src/null)" 'character special file 1,3'
+}
+
+test_a_user_gets_the_umask_unless_p_is_given() {
+    mkdir src plain exact
+    touch src/file
+    chmod 4777 src/file
+    chmod 777 src
+    ktz-tar -1 -cf a.ktz src
+    give_away
+    umask 027
+    unprivileged_tar -xf a.ktz -C plain
+    unprivileged_tar -xpf a.ktz -C exact
+    expect_equal "$(stat -c %a plain/src plain/src/file exact/src | paste -sd' ')" "750 750 777"
+    [[ $(stat -c %a exact/src/file) == *777 ]]
+}
+
+test_a_user_restores_directories_that_are_closed() {
+    rich_tree
+    give_away
+    unprivileged_tar -1 -cf a.ktz src
+    install -d -m 777 out
+    expect_status 0 unprivileged_tar -xpf a.ktz -C out
+    expect_silence
+    expect_same_tree src out/src
+}
+
+test_the_test_archives_list_as_with_bsdtar() {
+    need_test_data
+    need bsdtar
+    local archive
+    for archive in "$KTZ_TEST_DATA"/archives/test_*; do
+        ktz -1 <"$archive" >a.ktz
+        # bsdtar fails on names that it cannot convert, but lists them.
+        diff <(LC_ALL=C ktz-tar -tf a.ktz) <(LC_ALL=C bsdtar -tf "$archive" 2>/dev/null)
+        ktz-tar -xOf a.ktz >ours
+        ktz-tar -xOf "$archive" | cmp - ours
+    done
+}
+
+run_tests

@@ -1,0 +1,254 @@
+#!/usr/bin/env bash
+# The command line of ktz-tar.
+# shellcheck source=common.sh
+source "$(dirname "$0")/common.sh"
+
+ALL='src/ src/a.txt src/sub/ src/sub/b.log src/sub/deep/ src/sub/deep/c.txt'
+
+small_archive() {
+    small_tree
+    ktz-tar -1 -cf a.ktz src
+    mkdir out
+}
+
+test_bundled_old_and_long_styles() {
+    small_tree
+    expect_equal "$(ktz-tar -1cvf a.ktz src | paste -sd' ')" "$ALL"
+    ktz-tar cf1C b.ktz . src
+    ktz-tar --create src --level=1 --file=c.ktz
+    cmp a.ktz b.ktz
+    cmp a.ktz c.ktz
+    expect_equal "$(ktz-tar tf a.ktz | paste -sd' ')" "$ALL"
+    touch ./-v
+    expect_equal "$(ktz-tar -1c -- -v | names_in -)" -v
+}
+
+test_verbose_output_keeps_clear_of_the_data() {
+    small_archive
+    expect_status 0 ktz-tar -1cvf - src >b.ktz
+    expect_message '^src/sub/b.log$'
+    cmp a.ktz b.ktz
+    expect_equal "$(expect_status 0 ktz-tar -xvOf a.ktz | paste -sd' ')" "one two three"
+    expect_message '^src/a.txt$'
+    expect_equal "$(ktz-tar -xvf a.ktz -C out | paste -sd' ')" "$ALL"
+}
+
+test_wrong_usage() {
+    small_archive
+    local words
+    for words in '' '-f a.ktz' '-cx' '-cf b.ktz' '-tf' '--colour' 'a.ktz' 'cf' '-czf b.ktz src' \
+        '-cf b.ktz --salvage src' '-xf a.ktz --strip-components=-1' '-cf b.ktz --parity=51 src' \
+        '-tf a.ktz -f a.ktz' '-x -T -' '-12 -cf b.ktz src' '-cf b.ktz --format=zip src'; do
+        # shellcheck disable=SC2086 # split on purpose
+        expect_status 2 ktz-tar $words
+        expect_message 'ktz-tar --help'
+    done
+    expect_message 'pax, gnutar, ustar or cpio'
+    [[ ! -e b.ktz ]]
+    [[ $(ktz-tar --help) == *--strip-components* && $(ktz-tar --version) == 'ktz-tar '[0-9]* ]]
+}
+
+test_the_manuals_name_every_long_option() {
+    local option
+    for option in $(ktz-tar --help | grep -Eo -- '--[a-z-]+' | sort -u); do
+        grep -Fq -- "${option//-/\\-}" "$KTZ_SOURCE/cli/tar/ktz-tar.1" || fail "no $option in ktz-tar.1"
+        grep -Fq -- "$option" "$KTZ_SOURCE/docs/ktz-tar.md" || fail "no $option in ktz-tar.md"
+    done
+}
+
+test_directories_apply_in_order() {
+    small_tree
+    ktz-tar -1 -C src a.txt -C sub b.log -C deep c.txt -cf a.ktz
+    expect_equal "$(names_in a.ktz)" "a.txt b.log c.txt"
+    mkdir -p one/two last
+    ktz-tar -xf a.ktz -C one a.txt -C two c.txt
+    expect_equal "$(files_in one)" "a.txt two two/c.txt"
+    ktz-tar -xf a.ktz b.log -C last
+    expect_equal "$(files_in last)" b.log
+    expect_status 1 ktz-tar -xf a.ktz -C missing
+    expect_message 'missing: .*No such file'
+}
+
+test_leading_slashes_and_parents_are_not_stored() {
+    small_tree
+    expect_status 0 ktz-tar -1 -cf a.ktz "$PWD/src/a.txt" -C src/sub/deep ../../a.txt ../deep/../b.log
+    expect_silence
+    expect_equal "$(names_in a.ktz)" "${PWD#/}/src/a.txt a.txt b.log"
+    expect_equal "$(ktz-tar -xOf a.ktz "$PWD/src/a.txt")" one
+}
+
+# Each way of reading: by the index, without it, and from a pipe.
+expect_selection() {
+    local expected=$1
+    shift
+    expect_equal "$(names_in a.ktz "$@")" "$expected"
+    expect_equal "$(names_in a.ktz --no-index "$@")" "$expected"
+    expect_equal "$(names_in <(cat a.ktz) "$@")" "$expected"
+}
+
+test_member_selection() {
+    small_archive
+    expect_selection "src/sub/deep/ src/sub/deep/c.txt" ./src/sub/deep/
+    expect_selection "src/a.txt src/sub/deep/c.txt" '*.txt' src/a.txt src/a.txt
+    expect_selection "src/a.txt" --wildcards 'src/[ab].txt'
+    expect_selection "src/sub/" --no-recursion src/sub
+    expect_selection "$ALL" .
+    ktz-tar -xf a.ktz -C out src/sub/b.log
+    expect_equal "$(files_in out)" "src src/sub src/sub/b.log"
+}
+
+test_names_that_match_nothing() {
+    small_archive
+    expect_status 1 ktz-tar -xf a.ktz -C out src/su src/a.txt '*.pdf' ''
+    expect_message 'src/su: not found'
+    expect_message '\*.pdf: not found'
+    expect_equal "$(files_in out)" "src src/a.txt"
+    expect_status 1 ktz-tar -1 -cf b.ktz src/a.txt absent ''
+    expect_message 'absent: .*No such file'
+    expect_equal "$(names_in b.ktz)" src/a.txt
+}
+
+test_exclusions() {
+    small_archive
+    expect_equal "$(ktz-tar -1c src --exclude='*.log' --exclude=deep/ | names_in -)" "src/ src/a.txt src/sub/"
+    expect_equal "$(ktz-tar -1c -C src --exclude=./sub . | names_in -)" "./ ./a.txt"
+    expect_selection "src/ src/a.txt" --exclude=src/sub
+    printf '*.txt\n\nb.log\n' >patterns
+    ktz-tar -xf a.ktz -C out -X patterns
+    expect_equal "$(files_in out)" "src src/sub src/sub/deep"
+}
+
+test_strip_components_follows_hard_links() {
+    small_tree
+    ln src/sub/b.log src/sub/deep/same
+    ln src/a.txt src/sub/top
+    ktz-tar -1 -cf a.ktz src
+    mkdir one two
+    ktz-tar -xf a.ktz -C one --strip-components=1
+    [[ one/sub/b.log -ef one/sub/deep/same && one/a.txt -ef one/sub/top ]]
+    expect_status 1 ktz-tar -xf a.ktz -C two --strip-components 2
+    expect_message 'top: links to a member that --strip-components drops'
+    expect_equal "$(files_in two)" "b.log deep deep/c.txt deep/same"
+}
+
+test_a_link_is_never_made_to_a_member_that_was_refused() {
+    mkdir src out
+    local long
+    long=src/$(printf '%0120d' 0)
+    echo data >"$long"
+    ln "$long" src/short
+    expect_status 1 ktz-tar -1 -cf a.ktz --format=ustar src
+    expect_message "$long: .*too long"
+    expect_equal "$(ktz-tar -xOf a.ktz src/short)" data
+
+    ktz-tar -1 -cf b.ktz src/short src/short
+    ktz-tar -xf b.ktz -C out
+    expect_equal "$(<out/src/short)" data
+    ktz-tar -1 -c --format=cpio src | ktz-tar -x -C out --strip-components=1 src/short
+    expect_equal "$(<out/short)" data
+}
+
+test_lists_of_names_as_any_system_saves_them() {
+    need iconv
+    touch -- a 'b c' é '-C' '*'
+    local list
+    printf 'a\nb c\né\n-C\n*\n' >unix
+    printf '\xef\xbb\xbfa\r\n\r\nb c\r\né\r\n-C\r\n*' >windows
+    tr '\n' '\r' <unix >mac
+    iconv -f UTF-8 -t UTF-16 unix >utf16
+    iconv -f UTF-8 -t UTF-32 unix >utf32
+    for list in unix windows mac utf16 utf32; do
+        expect_equal "$(ktz-tar -1c -T "$list" | names_in -)" 'a b c é -C *'
+    done
+    ktz-tar -1 -cf a.ktz --files-from=- <unix
+    expect_equal "$(echo '*' | names_in a.ktz -T -)" '*'
+    expect_equal "$(names_in a.ktz -T /dev/null)" ""
+    expect_equal "$(ktz-tar -1c -T /dev/null | ktz -d | wc -c)" 1024
+    expect_status 1 ktz-tar -cf b.ktz -T - <<<'a '
+    expect_message 'ends in a space'
+    echo a >2
+    expect_equal "$(ktz-tar -1c -T 2 | names_in -)" a
+    expect_status 1 ktz-tar -cf b.ktz -T absent a
+    [[ ! -e b.ktz ]]
+}
+
+test_lists_of_names_that_end_in_nul() {
+    mkdir src
+    touch src/$'a\nb' src/$'c\r'
+    find src -print0 | sort -z >list
+    expect_equal "$(ktz-tar -1c -T list --null --no-recursion | names_in -)" 'src/ src/a\nb src/c\r'
+    expect_status 1 ktz-tar -cf a.ktz -T list
+    expect_message 'use --null'
+}
+
+test_dereference() {
+    small_tree
+    ln -s a.txt src/link
+    ln -s .. src/sub/up
+    expect_status 1 ktz-tar -1 -chf a.ktz src
+    expect_message 'src/sub/up: leads back'
+    expect_equal "$(ktz-tar -xOf a.ktz src/link src/sub/deep/c.txt | paste -sd' ')" "one three"
+}
+
+test_one_file_system() {
+    [[ -d /dev/pts && $(stat -c %d /dev/pts) != "$(stat -c %d /dev)" ]] || skip "no mount to stop at"
+    expect_equal "$(ktz-tar -1qc --one-file-system -C / dev | names_in - dev/pts)" dev/pts/
+}
+
+test_keep_old_files_and_touch() {
+    small_tree
+    touch -d 2001-01-01 src/sub/b.log
+    ktz-tar -1 -cf a.ktz src
+    echo newer >src/a.txt
+    rm -r src/sub
+    expect_status 1 ktz-tar -xkmf a.ktz
+    expect_message 'src/a.txt: already exists'
+    expect_equal "$(cat src/a.txt src/sub/b.log | paste -sd' ')" "newer two"
+    [[ ! src/sub/b.log -ot a.ktz ]]
+}
+
+test_owners() {
+    need_root
+    touch file
+    chown 1234:4321 file
+    ktz-tar -1 -cf a.ktz file /dev/null
+    mkdir out
+    ktz-tar -xof a.ktz -C out file
+    expect_equal "$(stat -c %u:%g out/file)" 0:0
+    [[ $(ktz-tar -tvf a.ktz) == *' root/root '* && $(ktz-tar -tvf a.ktz --numeric-owner) == *' 0/0 '* ]]
+}
+
+test_concatenated_archives() {
+    touch a b
+    ktz-tar -1c a >a.ktz
+    ktz-tar -1c b >>a.ktz
+    expect_selection a
+    expect_selection "a b" -i
+    expect_selection b -i b
+}
+
+test_a_socket_is_named_and_left_out() {
+    need perl
+    small_tree
+    perl -MSocket -e 'socket(S, AF_UNIX, SOCK_STREAM, 0); bind(S, pack_sockaddr_un("src/s")) or die'
+    expect_status 0 ktz-tar -1 -cf a.ktz src
+    expect_message 'src/s: is a socket'
+    expect_equal "$(names_in a.ktz)" "$ALL"
+}
+
+test_terminals() {
+    need script
+    small_tree
+    local command
+    for command in 'ktz-tar -c src' 'ktz-tar -cf /dev/tty src' 'ktz-tar -t'; do
+        expect_status 1 script -qec "$command" /dev/null </dev/null >screen
+        grep -q 'a terminal' screen
+    done
+    # The reader of the pipe makes the work last.
+    ktz-sample noise 1000000 >src/noise
+    script -qec 'ktz-tar -1c --block=64K src | { sleep 1; cat >a.ktz; }' /dev/null </dev/null >screen
+    grep -Eaq '[0-9]+% .*/s .* left' screen
+    ktz -t a.ktz
+}
+
+run_tests
