@@ -19,7 +19,7 @@ static bool lends_permissions(const cli_input *origin)
 
 mode_t cli_starting_mode(const cli_input *origin)
 {
-    return lends_permissions(origin) ? origin->status.st_mode & (S_IRUSR | S_IWUSR) : DEFFILEMODE;
+    return lends_permissions(origin) ? (origin->status.st_mode & S_IRUSR) | S_IWUSR : DEFFILEMODE;
 }
 
 static bool means_no_acl(int number)
@@ -89,4 +89,23 @@ void cli_copy_attributes(const cli_input *origin, int fd, const char *name)
     if (fchown(fd, status->st_uid, (gid_t)-1) != 0) {
         cli_note("%s: cannot set the owner: %s", name, strerror(errno));
     }
+}
+
+void cli_copy_extended_attributes(const cli_input *origin, int fd, const char *name)
+{
+    char *keys = cli_need(malloc(XATTR_LIST_MAX));
+    char *value = cli_need(malloc(XATTR_SIZE_MAX));
+    const ssize_t keys_size = flistxattr(origin->fd, keys, XATTR_LIST_MAX);
+    for (ssize_t at = 0; at < keys_size; at += (ssize_t)strlen(keys + at) + 1) {
+        const char *key = keys + at;
+        if (strcmp(key, acl_attribute) == 0) {
+            continue;
+        }
+        const ssize_t size = fgetxattr(origin->fd, key, value, XATTR_SIZE_MAX);
+        if (size < 0 || fsetxattr(fd, key, value, (size_t)size, 0) != 0) {
+            cli_warning("%s: cannot keep the attribute %s: %s", name, key, strerror(errno));
+        }
+    }
+    free(value);
+    free(keys);
 }

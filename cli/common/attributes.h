@@ -11,4 +11,7 @@ mode_t cli_starting_mode(const cli_input *origin);
  * allows. A failure leaves the output more private, and gets a warning at most. */
 void cli_copy_attributes(const cli_input *origin, int fd, const char *name);
 
+/* For an output that takes its origin's place: the extended attributes other than the ACL. */
+void cli_copy_extended_attributes(const cli_input *origin, int fd, const char *name);
+
 #endif

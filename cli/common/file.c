@@ -243,8 +243,9 @@ static bool open_temporary(cli_output *output, const char *path)
 static bool open_through_link(cli_output *output)
 {
     char *path = realpath(output->name, NULL);
-    const bool opened = path != NULL ? open_temporary(output, path)
-                                     : cli_system_error(output->name, "cannot follow", errno);
+    const bool opened = path != NULL
+                            ? open_temporary(output, path)
+                            : cli_system_error(output->name, "cannot follow the link", errno);
     free(path);
     return opened;
 }
@@ -254,7 +255,12 @@ static bool open_existing(cli_output *output)
     const bool named = (output->flags & CLI_OUTPUT_NAMED) != 0;
     const bool link = is_link(output->name);
     struct stat target;
-    if (stat(output->name, &target) == 0) {
+    /* realpath would follow even a link that the kernel refuses to, as a stranger's in /tmp. */
+    const int number = stat(output->name, &target) == 0 ? 0 : errno;
+    if (number != 0 && named && link) {
+        return cli_system_error(output->name, "cannot follow the link", number);
+    }
+    if (number == 0) {
         struct stat standard;
         const bool in_place = (output->flags & CLI_OUTPUT_IN_PLACE) != 0 && S_ISREG(target.st_mode);
         if (!in_place && !differs_from_origin(output, &target)) {
@@ -385,6 +391,9 @@ static bool finish_content(cli_output *output)
     /* A hole at the end has not yet made the file longer. */
     if (is_sparse(output) && ftruncate(output->fd, (off_t)output->position) != 0) {
         return cli_system_error(output->name, "cannot write", errno);
+    }
+    if (cli_output_is_file(output) && (output->flags & CLI_OUTPUT_IN_PLACE) != 0) {
+        cli_copy_extended_attributes(output->origin, output->fd, output->name);
     }
     if (cli_output_is_file(output)) {
         cli_copy_attributes(output->origin, output->fd, output->name);

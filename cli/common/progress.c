@@ -106,7 +106,8 @@ static void format_figures(char *text, size_t size, double now, bool with_bar)
         memset(cells + 2, '#', (size_t)(share * BAR_CELLS));
     }
     cli_text left_text = {"-:--"};
-    if (rate > 0) {
+    /* The first crumbs of a block say little about the rate. */
+    if (rate > 0 && (bar.done >= KTZ_MIB || share >= 0.02)) {
         const double left = (double)(bar.total - bar.done) / rate - (now - bar.last_advance);
         left_text = cli_duration_text(left > 0 ? left : 0);
     }

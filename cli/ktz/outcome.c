@@ -57,7 +57,8 @@ static void report_damage(const transfer *job)
     const run_settings *settings = job->settings;
     cli_error("%s: %s", job->input->name, job->error.message);
     if (!settings->options.salvage) {
-        cli_warning("%s: 'ktz -d --salvage' recovers all that is still intact", job->input->name);
+        cli_warning("%s: %s'ktz --salvage' recovers all that is still intact", job->input->name,
+                    settings->action == ACTION_REPAIR ? "beyond repair, and left as it is; " : "");
     }
 }
 

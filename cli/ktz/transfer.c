@@ -20,6 +20,7 @@ static void tell_of_damage(void *context, const ktz_event *event)
     transfer *job = context;
     if (event->kind == KTZ_EVENT_LOST) {
         cli_error("%s: %s", job->input->name, event->message);
+        job->lost = true;
     } else if (event->kind == KTZ_EVENT_SKIPPED) {
         cli_warning("%s: %s", job->input->name, event->message);
     } else if (event->kind == KTZ_EVENT_HEALED) {
@@ -119,7 +120,7 @@ static ktz_status decompress(transfer *job, const ktz_options *options)
     ktz_reader_stats(reader, &job->stats);
     ktz_reader_free(reader);
     /* A range stops short of the end, where the reader would have told of the loss. */
-    return status == KTZ_OK && job->stats.lost_bytes > 0 ? KTZ_ERR_LOST : status;
+    return status == KTZ_OK && job->lost ? KTZ_ERR_LOST : status;
 }
 
 static ktz_status run_action(transfer *job, const ktz_options *options)
@@ -154,8 +155,9 @@ ktz_status run_transfer(transfer *job)
     ktz_options options = settings->options;
     options.event = tell_of_damage;
     options.context = job;
-    options.progress =
-        settings->action == ACTION_COMPRESS ? cli_progress_original : cli_progress_compressed;
+    /* The bar follows the input, whose size is known, or else the original data. */
+    const bool by_compressed = settings->action != ACTION_COMPRESS && job->input->size > 0;
+    options.progress = by_compressed ? cli_progress_compressed : cli_progress_original;
     uint64_t total = job->input->size;
     if (settings->ranged) {
         options.progress = show_delivered;

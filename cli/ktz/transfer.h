@@ -15,6 +15,7 @@ typedef struct transfer {
     ktz_stats stats;
     uint64_t delivered_bytes; /* decompressed, with the fill for what is lost */
     bool damaged;             /* parity was called on */
+    bool lost;                /* salvage met a gap */
     double seconds;
 } transfer;
 
