@@ -1,0 +1,17 @@
+add_executable(ktz-faulty faults.c)
+target_link_libraries(ktz-faulty PRIVATE ktz_cli_objects)
+foreach(call read write close fsync fchmod renameat renameat2 linkat unlink)
+    target_link_options(ktz-faulty PRIVATE LINKER:--wrap=${call})
+endforeach()
+set_target_properties(ktz-faulty PROPERTIES
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+
+ktz_unit_test(common LIBRARIES ktz_cli_common)
+ktz_script_test(usage)
+ktz_script_test(streams)
+ktz_script_test(files)
+ktz_script_test(failures)
+ktz_script_test(terminal)
+ktz_script_test(damage)
+ktz_script_test(access)
+ktz_script_test(large LABELS plain)
