@@ -13,6 +13,8 @@
 #define LEAST_READ_SIZE (2 * KTZ_KIB)
 /* A shorter skip is unlikely to pass over a whole block. */
 #define LEAST_JUMP (256 * KTZ_KIB)
+/* More than any usual padding of a tar. */
+#define MOST_READ_AT_END BUFFER_SIZE
 
 typedef struct read_filter {
     ktz_archive base;
@@ -202,18 +204,27 @@ static int on_close(struct archive *archive, void *context)
     return result;
 }
 
-/* tar and cpio stop at their own end marks, and never read as far as the stream's. */
+/* tar and cpio stop at their own end marks, and never read as far as the stream's. What little is
+ * left is read, which also checks the frames among it. A long rest is passed over. */
 static void finish(ktz_archive *base)
 {
     read_filter *filter = (read_filter *)base;
+    ktz_error *error = &base->error;
     if (filter->verdict.status != KTZ_OK) {
-        ktz_ar_fail_as(&base->error, &filter->verdict);
+        ktz_ar_fail_as(error, &filter->verdict);
     }
-    uint8_t byte = 0;
-    size_t size = 0;
-    if (base->error.status == KTZ_OK && filter->reader != NULL &&
-        ktz_reader_seek(filter->reader, KTZ_UNKNOWN, NULL, &base->error) == KTZ_OK) {
-        ktz_reader_read(filter->reader, &byte, 1, &size, &base->error);
+    if (error->status != KTZ_OK || filter->reader == NULL) {
+        return;
+    }
+    size_t size = 1;
+    for (size_t left = has_plan(filter) ? 0 : MOST_READ_AT_END; left > 0 && size > 0;
+         left -= size) {
+        if (ktz_reader_read(filter->reader, filter->buffer, left, &size, error) != KTZ_OK) {
+            return;
+        }
+    }
+    if (size > 0 && ktz_reader_seek(filter->reader, KTZ_UNKNOWN, NULL, error) == KTZ_OK) {
+        ktz_reader_read(filter->reader, filter->buffer, 1, &size, error);
     }
 }
 

@@ -99,7 +99,9 @@ static bool walk_file(const walk *self, const level *above, const char *path, co
     tar_file file = {.path = path, .here = here, .is_operand = above == NULL};
     if ((request->dereference ? stat : lstat)(here, &file.status) != 0) {
         const bool blank_end = *path != '\0' && path[strlen(path) - 1] == ' ';
-        return miss(self, path, blank_end ? "cannot stat this name, which ends in a space" : "cannot stat", errno);
+        return miss(self, path,
+                    blank_end ? "cannot stat this name, which ends in a space" : "cannot stat",
+                    errno);
     }
     if (!self->walker->visit(self->walker->context, &file)) {
         return false;

@@ -93,7 +93,8 @@ static size_t count_entries(bytes stream, const ktz_archive_options *options)
     size_t count = 0;
     if (ktz_archive_read_open_memory(&filter, archive, stream.data, stream.size, options) ==
         ARCHIVE_OK) {
-        for (struct archive_entry *entry; archive_read_next_header(archive, &entry) == ARCHIVE_OK;) {
+        for (struct archive_entry *entry;
+             archive_read_next_header(archive, &entry) == ARCHIVE_OK;) {
             count++;
         }
     }

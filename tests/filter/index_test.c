@@ -316,4 +316,5 @@ UNIT_MAIN(UNIT_CASE(listing_decodes_no_block), UNIT_CASE(one_member_decodes_only
           UNIT_CASE(another_filter_before_ours_leaves_no_index),
           UNIT_CASE(concatenated_archives_are_read_on_request),
           UNIT_CASE(an_index_that_disagrees_is_an_error), UNIT_CASE(the_format_is_as_specified),
-          UNIT_CASE(altered_indexes_give_nothing_wrong), UNIT_CASE(a_flipped_bit_anywhere_is_noticed), UNIT_CASE(framing_reads_large_sizes))
+          UNIT_CASE(altered_indexes_give_nothing_wrong),
+          UNIT_CASE(a_flipped_bit_anywhere_is_noticed), UNIT_CASE(framing_reads_large_sizes))
