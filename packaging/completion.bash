@@ -1,0 +1,48 @@
+# shellcheck shell=bash
+# Completion for ktz, ktz-tar, ktz-compare and ktz-lab. Options are read from each program's --help,
+# so they always match the installed version. Anything else completes as a file name.
+
+_ktz_values() {
+    local methods='comb vf vf-kt comb-fixed comb-kt markov-huffman'
+    case ${1##*/}:$2 in
+    *:--method) echo "$methods" ;;
+    *:--level) echo 1 2 3 4 5 6 7 8 9 ;;
+    ktz-tar:--format) echo pax gnutar ustar cpio ;;
+    *:--format) echo table csv json markdown ;;
+    ktz-compare:--clock) echo cpu wall ;;
+    ktz-compare:--codecs | ktz-compare:--baseline | ktz-compare:--speed-baseline)
+        echo "ktz zstd gzip bzip2 xz lz4 compress $methods"
+        ;;
+    esac
+}
+
+_ktz() {
+    local program=$1 word=$2 before=$3 listed='' choices=''
+    # Readline splits --option=value at the '='.
+    if [[ $word == = ]]; then
+        word=
+    elif [[ $before == = ]]; then
+        before=${COMP_WORDS[COMP_CWORD - 2]}
+    fi
+
+    if [[ $word == -* ]]; then
+        choices=$("$program" --help 2>/dev/null | grep -oE -- '--[a-z][a-z0-9-]*=?')
+    elif [[ ${program##*/} == ktz-lab && $COMP_CWORD -eq 1 ]]; then
+        choices=$("$program" --help 2>/dev/null | grep -oE '^  [a-z]+')
+    else
+        choices=$(_ktz_values "$program" "$before")
+        [[ $before == --codecs && $word == *,* ]] && listed=${word%,*},
+    fi
+
+    COMPREPLY=()
+    local choice
+    for choice in $choices; do
+        [[ $listed$choice != "$word"* || " ${COMPREPLY[*]} " == *" $listed$choice "* ]] ||
+            COMPREPLY+=("$listed$choice")
+    done
+    if [[ ${#COMPREPLY[@]} -eq 1 && ${COMPREPLY[0]} == *= ]]; then
+        compopt -o nospace 2>/dev/null || true
+    fi
+}
+
+complete -o default -F _ktz ktz ktz-tar ktz-compare ktz-lab
