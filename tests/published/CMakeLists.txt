@@ -4,6 +4,7 @@ ktz_unit_test(markov SOURCES payloads.c LIBRARIES ktz_corpus ktz_theory)
 ktz_unit_test(vf_kt SOURCES payloads.c)
 ktz_unit_test(large LABELS plain)
 ktz_unit_test(calgary LABELS plain)
+ktz_script_test(methods)
 
 # The same ranks from the 32-bit limbs of machines without a 128-bit type.
 add_executable(published_narrow_rank_test rank_test.c
