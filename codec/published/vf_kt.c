@@ -8,7 +8,7 @@
 #define DEFAULT_CODEWORD_SIZE KTZ_MIB
 
 /* A segment's last codeword is short and learns less, so a segment should hold several. */
-#define CODEWORD_SIZES_IN_SEGMENT 8
+#define CODEWORD_SIZES_IN_SEGMENT 16
 #define MIN_SEGMENT_SIZE (4 * KTZ_MIB)
 
 /* The codeword first names a power of two that the phrase's length does not exceed. A long run
@@ -25,9 +25,11 @@ static const char *configure(ktz_codec_params *params)
     if (params->codeword_size < MIN_CODEWORD_SIZE || params->codeword_size > MAX_CODEWORD_SIZE) {
         return "the codeword size must be from 512 bytes to 64 MiB";
     }
-    const size_t wanted = CODEWORD_SIZES_IN_SEGMENT * params->codeword_size;
-    params->segment_size = ktz_min(ktz_max(wanted, MIN_SEGMENT_SIZE), KTZ_BLOCK_MAX);
-    return NULL;
+    if (params->segment_size == 0) {
+        const size_t wanted = CODEWORD_SIZES_IN_SEGMENT * params->codeword_size;
+        params->segment_size = ktz_min(ktz_max(wanted, MIN_SEGMENT_SIZE), KTZ_BLOCK_MAX);
+    }
+    return params->segment_size > KTZ_BLOCK_MAX ? "a segment must be at most 256 MiB" : NULL;
 }
 
 static size_t encode_memory(const ktz_codec_params *params, size_t size)

@@ -189,7 +189,7 @@ bool theory_source_parse(theory_source *source, const char *text, theory_error *
     bool valid = true;
     do {
         text += strspn(text, " \t\r\n");
-        const size_t length = strcspn(text, ";\n");
+        const size_t length = strcspn(text, ";\r\n");
         valid = add_row(source, text, length, error);
         text += length + (text[length] != '\0');
     } while (valid && text[strspn(text, " \t\r\n")] != '\0');

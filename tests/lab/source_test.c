@@ -8,7 +8,7 @@ static void reference_chain_however_it_is_typed(void)
     static const char *const spellings[] = {
         REFERENCE_ROWS,           " 0.9 , 0.1 ; 0.4 , 0.6 ; ", "0.9 0.1; 0.4\t0.6",
         "9/10,1/10;2/5,3/5",      ".9,1e-1;+0.40,6E-1",        "0.9,0.1\r\n0.4,0.6\r\n",
-        "0.9,0.1;\n\n0.4,0.6;\n",
+        "0.9,0.1;\n\n0.4,0.6;\n", "0.9,0.1\r0.4,0.6\r",
     };
     for (size_t i = 0; i < KTZ_COUNT(spellings); i++) {
         theory_source source = source_of(spellings[i]);
