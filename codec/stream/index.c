@@ -101,6 +101,7 @@ static ktz_status load_stream(ktz_index *index, ktz_walker *walker, const ktz_ex
                                          .parity = (marker->flags & KTZ_FLAG_PARITY) != 0,
                                          .content = marker->offset,
                                          .floor = extent->start});
+    const uint64_t most = (extent->index - extent->start) / KTZ_HEADER_SIZE * KTZ_ENTRY_MAX;
     entries->size = 0;
     do {
         const bool in_index = indexed && walker->course.phase == KTZ_PHASE_INSIDE;
@@ -113,6 +114,9 @@ static ktz_status load_stream(ktz_index *index, ktz_walker *walker, const ktz_ex
             return KTZ_ERR_CORRUPT;
         }
         if (in_index && kind == KTZ_FRAME_INDEX) {
+            if (entries->size + item.frame.size > most) {
+                return KTZ_ERR_CORRUPT;
+            }
             KTZ_TRY(append(walker, entries, item.content, item.frame.size));
         }
         KTZ_TRY(add_entry(index, walker, item.place, ktz_entry_of(&item.frame, item.length)));

@@ -171,7 +171,7 @@ static void progress_ends_at_the_totals(void)
     bytes_free(&content);
 }
 
-static void cancelling_stops_a_worker_within_its_block(void)
+static void cancelling_while_a_worker_is_busy(void)
 {
     bytes content = bytes_sample(6 * KTZ_MIB, SAMPLE_TEXT, 1);
     watcher seen = {.owner = pthread_self()};
@@ -193,4 +193,4 @@ static void cancelling_stops_a_worker_within_its_block(void)
 UNIT_MAIN(UNIT_CASE(any_number_of_threads_gives_the_same_bytes),
           UNIT_CASE(tiny_input_starts_no_thread), UNIT_CASE(a_limit_on_writing),
           UNIT_CASE(a_limit_on_reading), UNIT_CASE(progress_ends_at_the_totals),
-          UNIT_CASE(cancelling_stops_a_worker_within_its_block))
+          UNIT_CASE(cancelling_while_a_worker_is_busy))
