@@ -121,7 +121,12 @@ typedef struct ktz_options {
 } ktz_options;
 
 /* clang-format off */
+#ifdef __cplusplus
+#define KTZ_OPTIONS_INIT \
+    ([] { ktz_options ktz_value{}; ktz_value.struct_size = sizeof ktz_value; return ktz_value; }())
+#else
 #define KTZ_OPTIONS_INIT {.struct_size = sizeof(ktz_options)}
+#endif
 /* clang-format on */
 
 /* Applies text such as "level=8,threads=2,codeword=4K,pad" on top of *options. Sizes take K, M and

@@ -85,6 +85,7 @@ bool ktz_decode_add(ktz_job *job, ktz_piece piece, const uint8_t *payload)
         job->input.size += coded_size;
         job->output.size += frame->size;
         job->weight += frame->size;
+        job->span += ktz_frame_length(frame);
     }
     return ktz_buffer_append(&job->pieces, &piece, sizeof piece);
 }

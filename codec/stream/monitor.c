@@ -16,9 +16,12 @@ ktz_status ktz_monitor_tick(ktz_monitor *monitor)
     if (now < monitor->next_tick) {
         return KTZ_OK;
     }
-    monitor->shown = ktz_max64(monitor->shown, monitor->stats.original_bytes + monitor->under_way);
-    if (!monitor->options.progress(monitor->options.context, monitor->shown,
-                                   monitor->stats.compressed_bytes)) {
+    ktz_totals *shown = &monitor->shown;
+    shown->original =
+        ktz_max64(shown->original, monitor->stats.original_bytes + monitor->under_way.original);
+    shown->compressed = ktz_max64(shown->compressed,
+                                  monitor->stats.compressed_bytes + monitor->under_way.compressed);
+    if (!monitor->options.progress(monitor->options.context, shown->original, shown->compressed)) {
         return ktz_fail_plainly(&monitor->error, KTZ_ERR_CANCELLED);
     }
     monitor->next_tick = now + KTZ_TICK_NS;

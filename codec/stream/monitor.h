@@ -6,13 +6,18 @@
 
 #define KTZ_TICK_NS 100000000
 
+typedef struct ktz_totals {
+    uint64_t original;
+    uint64_t compressed;
+} ktz_totals;
+
 typedef struct ktz_monitor {
     ktz_options options;
     ktz_stats stats;
     ktz_error error;
-    uint64_t under_way; /* original bytes that workers are through with, but not yet in stats */
-    uint64_t shown;     /* the last total of original bytes given to the callback */
-    uint64_t next_tick; /* nanoseconds on the monotonic clock */
+    ktz_totals under_way; /* what workers are through with, but stats does not have yet */
+    ktz_totals shown;     /* last given to the callback, whose figures never fall */
+    uint64_t next_tick;   /* nanoseconds on the monotonic clock */
 } ktz_monitor;
 
 /* Calls the progress callback if it is due. KTZ_ERR_CANCELLED if that returns false. */

@@ -143,7 +143,7 @@ ktz_job *ktz_pool_new_job(ktz_pool *pool)
         return job;
     }
     pool->idle = job->next;
-    job->input.size = job->output.size = job->pieces.size = job->weight = 0;
+    job->input.size = job->output.size = job->pieces.size = job->weight = job->span = 0;
     job->finished = 0;
     job->partial = 0;
     job->cancelled = false;
@@ -205,18 +205,25 @@ static bool wait_a_while(ktz_pool *pool)
     return done;
 }
 
+static ktz_totals under_way(const ktz_pool *pool)
+{
+    ktz_totals totals = {0};
+    for (const ktz_job *job = pool->oldest; job != NULL; job = job->next) {
+        const size_t finished = job->finished; /* first, so that no block counts twice */
+        const uint64_t done = ktz_min(finished + job->partial, job->weight);
+        totals.original += done;
+        totals.compressed += done * job->span / ktz_max(job->weight, 1);
+    }
+    return totals;
+}
+
 ktz_status ktz_pool_wait(ktz_pool *pool)
 {
     ktz_status status = KTZ_OK;
     while (status == KTZ_OK && !wait_a_while(pool)) {
-        uint64_t under_way = 0;
-        for (const ktz_job *job = pool->oldest; job != NULL; job = job->next) {
-            const size_t finished = job->finished; /* first, so that no block counts twice */
-            under_way += ktz_min(finished + job->partial, job->weight);
-        }
-        pool->monitor->under_way = under_way;
+        pool->monitor->under_way = under_way(pool);
         status = ktz_monitor_tick(pool->monitor);
-        pool->monitor->under_way = 0;
+        pool->monitor->under_way = (ktz_totals){0};
     }
     return status;
 }

@@ -19,6 +19,7 @@ typedef struct ktz_job {
     ktz_buffer output;
     ktz_buffer pieces; /* the blocks in it, as the work function and its caller agree */
     size_t weight;     /* original bytes */
+    size_t span;       /* compressed bytes, if they are known beforehand */
     ktz_status status;
 
     _Atomic size_t finished; /* original bytes in the blocks that are done */

@@ -132,7 +132,7 @@ static void meet_own(ktz_salvage *salvage, ktz_input *input, ktz_course *course,
 {
     const ktz_frame *frame = &item->frame;
     const bool placed = frame->kind == KTZ_FRAME_BLOCK || frame->kind == KTZ_FRAME_END;
-    if (goes_back(course, frame) && salvage->adrift) {
+    if (goes_back(course, frame) && (salvage->adrift || (frame->flags & KTZ_FLAG_FIRST) != 0)) {
         leave_stream(salvage, course, item); /* for another that starts with the same content */
     } else if (goes_back(course, frame)) {
         skip_to(salvage, input, course, item->place + item->length); /* a repeat */
@@ -154,9 +154,11 @@ ktz_status ktz_salvage_rejoin(ktz_salvage *salvage, ktz_input *input, ktz_course
     const ktz_frame *frame = &item->frame;
     const bool first = (frame->flags & KTZ_FLAG_FIRST) != 0;
     const bool own = course->streams > 0 && frame->stream == course->stream;
+    /* Our own first frame out of place, or the start of a like stream: the next frame tells. */
+    const bool may_be_astray = first && !salvage->adrift && course->content > frame->size;
     if (frame->kind == KTZ_FRAME_PARITY) {
         skip_record(salvage, input, course, item);
-    } else if (course->phase == KTZ_PHASE_INSIDE && own) {
+    } else if (course->phase == KTZ_PHASE_INSIDE && own && !may_be_astray) {
         meet_own(salvage, input, course, item);
     } else if (course->phase == KTZ_PHASE_INSIDE) {
         return meet_stranger(salvage, input, course, item);

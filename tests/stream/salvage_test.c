@@ -182,6 +182,29 @@ static void identical_streams_stay_apart(void)
     bytes_free(&content);
 }
 
+/* As when an append is killed between two frames, and run again. */
+static void a_cut_stream_and_then_the_same_whole(void)
+{
+    bytes content = bytes_sample(4 * BLOCK, SAMPLE_TEXT, 1);
+    bytes good = pack(&content, "method=stored,block=1000");
+    for (size_t frames = 1; frames < frame_count(&good); frames++) {
+        ktz_frame frame;
+        const size_t kept = ktz_min(frames * BLOCK, content.size);
+        bytes stream = bytes_copy(&good);
+        bytes_splice(&stream, 0, 0, good.data, frame_at(&good, frames, &frame));
+        bytes expected = bytes_copy(&content);
+        bytes_splice(&expected, 0, 0, content.data, kept);
+        outcome result = unpack(&stream, AS_PIPE, "salvage");
+        CU_ASSERT(result.status == KTZ_ERR_LOST && bytes_equal(&result.output, &expected));
+        CU_ASSERT(result.lost[0].offset == kept && result.lost[0].length == KTZ_UNKNOWN);
+        bytes_free(&result.output);
+        bytes_free(&expected);
+        bytes_free(&stream);
+    }
+    bytes_free(&good);
+    bytes_free(&content);
+}
+
 static void an_unreadable_sector_costs_only_its_blocks(void)
 {
     bytes content = bytes_sample(100 * BLOCK, SAMPLE_NOISE, 1);
@@ -221,6 +244,6 @@ static void a_seek_passes_over_a_gap(void)
 
 UNIT_MAIN(UNIT_CASE(random_damage), UNIT_CASE(a_stream_inside_is_never_taken_for_ours),
           UNIT_CASE(every_cell_decodes_alone), UNIT_CASE(frames_out_of_place),
-          UNIT_CASE(identical_streams_stay_apart),
+          UNIT_CASE(identical_streams_stay_apart), UNIT_CASE(a_cut_stream_and_then_the_same_whole),
           UNIT_CASE(an_unreadable_sector_costs_only_its_blocks),
           UNIT_CASE(a_seek_passes_over_a_gap))
