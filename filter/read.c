@@ -217,7 +217,7 @@ static void finish(ktz_archive *base)
         return;
     }
     size_t size = 1;
-    for (size_t left = has_plan(filter) ? 0 : MOST_READ_AT_END; left > 0 && size > 0;
+    for (size_t left = filter->plan.partial ? 0 : MOST_READ_AT_END; left > 0 && size > 0;
          left -= size) {
         if (ktz_reader_read(filter->reader, filter->buffer, left, &size, error) != KTZ_OK) {
             return;

@@ -65,7 +65,13 @@ typedef struct ktz_archive_options {
 } ktz_archive_options;
 
 /* clang-format off */
+#ifdef __cplusplus
+#define KTZ_ARCHIVE_OPTIONS_INIT \
+    ([] { ktz_archive_options ktz_value{}; ktz_value.struct_size = sizeof ktz_value; \
+          return ktz_value; }())
+#else
 #define KTZ_ARCHIVE_OPTIONS_INIT {.struct_size = sizeof(ktz_archive_options)}
+#endif
 /* clang-format on */
 
 /* ---- Writing. Set the format first. The archive is whole only if ktz_archive_finish returns

@@ -42,13 +42,12 @@ bool ktz_ar_plan_select(ktz_ar_plan *plan, const ktz_archive_options *options, k
     plan->family = plan->index.family;
     ktz_ar_entries entries = {0};
     bool good = true;
-    bool all = true;
     for (ktz_ar_member member; good && ktz_ar_index_next(&plan->index, &member);) {
         const ktz_ar_extent *extent = &member.extent;
         if (member.is_end_mark) {
             /* This shows that the index hides no member at the end, and may cost a block. */
             const piece mark = {extent->offset, extent->offset + extent->header_size, 0, true};
-            good = !all || add_piece(plan, mark, error);
+            good = plan->partial || add_piece(plan, mark, error);
             continue;
         }
         struct archive_entry *entry =
@@ -58,7 +57,7 @@ bool ktz_ar_plan_select(ktz_ar_plan *plan, const ktz_archive_options *options, k
         } else if (options->select(options->context, entry)) {
             good = ktz_ar_plan_add(plan, extent, error);
         } else {
-            all = false;
+            plan->partial = true;
         }
     }
     ktz_ar_entries_free(&entries);

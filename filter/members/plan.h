@@ -14,6 +14,8 @@ typedef struct ktz_ar_plan {
     ktz_ar_index index;   /* unless empty, every header is checked against it */
     ktz_ar_losses losses; /* where headers come from the index instead */
 
+    bool partial; /* some member was not selected */
+
     size_t piece;
     uint64_t position; /* of the reader */
     ktz_ar_member member;
