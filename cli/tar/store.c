@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #define BUFFER_SIZE (256 * KTZ_KIB)
+#define MOST_CPIO_OWNER 0777777
 
 void tar_store_open(tar_store *store, const tar_request *request, struct archive *archive,
                     FILE *listing)
@@ -213,6 +214,18 @@ static void protect_surrogates(struct archive_entry *entry)
     }
 }
 
+/* libarchive tells cpio's links apart by their inodes alone, and clamps owners without a word. */
+static void fit_to_cpio(tar_store *store, struct archive_entry *entry, const char *path,
+                        const struct stat *status)
+{
+    const uint64_t identity = (uint64_t)status->st_ino ^ ((uint64_t)status->st_dev << 40);
+    archive_entry_set_ino64(entry, (la_int64_t)(identity & INT64_MAX));
+    if (status->st_uid > MOST_CPIO_OWNER || status->st_gid > MOST_CPIO_OWNER) {
+        cli_error("%s: its owner or group is too large for cpio, and is not kept", path);
+        store->incomplete = true;
+    }
+}
+
 static bool put_member(tar_store *store, struct archive_entry *entry, const tar_file *file, int fd,
                        const struct stat *status)
 {
@@ -223,6 +236,8 @@ static bool put_member(tar_store *store, struct archive_entry *entry, const tar_
     }
     if (request->format == ARCHIVE_FORMAT_TAR_PAX_INTERCHANGE) {
         protect_surrogates(entry);
+    } else if (request->format == ARCHIVE_FORMAT_CPIO_POSIX) {
+        fit_to_cpio(store, entry, file->path, status);
     }
     const tar_charset charset = tar_use_charset(TAR_UTF8);
     const int result = archive_write_header(store->archive, entry);

@@ -218,6 +218,18 @@ test_owners() {
     [[ $(ktz-tar -tvf a.ktz) == *' root/root '* && $(ktz-tar -tvf a.ktz --numeric-owner) == *' 0/0 '* ]]
 }
 
+test_an_owner_that_does_not_fit_is_named() {
+    need_root
+    touch file
+    chown 3000000 file || skip "no such owner can be given here"
+    local format
+    for format in ustar cpio; do
+        expect_status 1 ktz-tar -1 -cf a.ktz --format=$format file
+        expect_message 'file: .*too large'
+    done
+    ktz-tar -1 -c file | ktz-tar -tv | grep -q ' 3000000/'
+}
+
 test_concatenated_archives() {
     touch a b
     ktz-tar -1c a >a.ktz
