@@ -16,22 +16,28 @@ typedef struct vf_coder {
     bool full;
 } vf_coder;
 
-KTZ_INLINE uint32_t vf_encode_bit(vf_coder *coder, uint32_t bit, uint32_t probability)
+/* Whether one or two more decisions are sure to fit. */
+KTZ_INLINE bool vf_has_room(vf_coder *coder, uint32_t decisions)
 {
-    ktz_phrase_encoder *encoder = &coder->encoder;
-    const bool far_from_end = encoder->size + 4 < encoder->capacity;
-    if (KTZ_LIKELY(far_from_end) || ktz_phrase_has_room(encoder, KTZ_PHRASE_PROBABILITY_BITS)) {
-        ktz_phrase_put_bit(encoder, bit, probability);
-    } else {
-        coder->full = true;
+    const ktz_phrase_encoder *encoder = &coder->encoder;
+    const bool far_from_end = encoder->size + 8 < encoder->capacity;
+    if (KTZ_LIKELY(far_from_end) ||
+        ktz_phrase_has_room(encoder, (uint64_t)decisions * KTZ_PHRASE_PROBABILITY_BITS)) {
+        return true;
     }
-    return bit;
+    coder->full = true;
+    return false;
 }
 
 KTZ_INLINE uint32_t vf_code_bit(vf_coder *coder, uint32_t bit, uint32_t probability)
 {
-    return coder->decoding ? ktz_phrase_get_bit(&coder->decoder, probability)
-                           : vf_encode_bit(coder, bit, probability);
+    if (coder->decoding) {
+        return ktz_phrase_get_bit(&coder->decoder, probability);
+    }
+    if (vf_has_room(coder, 1)) {
+        ktz_phrase_put_bit(&coder->encoder, bit, probability);
+    }
+    return bit;
 }
 
 /* The low `count` bits of a value, highest first, at one bit each. */

@@ -5,21 +5,21 @@
 #include "codec/vf/model.h"
 
 /* The byte `distance` before the next one, or 0 before the phrase. distance >= 1. */
-KTZ_INLINE uint32_t byte_back(const vf_model *model, uint32_t distance)
+KTZ_INLINE uint32_t byte_back(const vf_strand *strand, uint32_t distance)
 {
-    return distance <= model->position ? model->data[model->position - distance] : 0;
+    return distance <= strand->position ? strand->data[strand->position - distance] : 0;
 }
 
 /* What came after the last letter, and after the last two, the previous times. */
-KTZ_INLINE void track_successors(vf_model *model)
+KTZ_INLINE void track_successors(vf_model *model, vf_strand *strand)
 {
-    const uint32_t recent = (uint32_t)model->recent;
-    uint32_t *after_one = &model->after_one[recent >> 8 & 0xFF];
+    const uint32_t recent = (uint32_t)strand->recent;
+    uint32_t *after_one = &strand->after_one[recent >> 8 & 0xFF];
     uint32_t *after_two = &model->after_two[(recent >> 8 & 0xFFFF) * 40503 & model->small_mask];
     *after_one = *after_one << 8 | (recent & 0xFF);
     *after_two = *after_two << 8 | (recent & 0xFF);
-    model->features[VF_AFTER_ONE] = model->after_one[recent & 0xFF] & (uint32_t)0xFFFF;
-    model->features[VF_AFTER_TWO] =
+    strand->features[VF_AFTER_ONE] = strand->after_one[recent & 0xFF] & (uint32_t)0xFFFF;
+    strand->features[VF_AFTER_TWO] =
         model->after_two[(recent & 0xFFFF) * 40503 & model->small_mask] & (uint32_t)0xFFFF;
 }
 
@@ -63,14 +63,14 @@ KTZ_INLINE bool is_delimiter(uint32_t byte)
 }
 
 /* Lines end in a newline, or in a zero as in tables of strings. */
-KTZ_INLINE void track_lines(vf_model *model, uint32_t byte)
+KTZ_INLINE void track_lines(vf_strand *strand, uint32_t byte)
 {
-    vf_text *text = &model->text;
-    uint32_t *features = model->features;
-    const uint8_t *data = model->data;
+    vf_text *text = &strand->text;
+    uint32_t *features = strand->features;
+    const uint8_t *data = strand->data;
     if (byte == '\n' || byte == 0) {
         text->field_above = text->previous_line_start = text->line_start;
-        text->line_start = model->position;
+        text->line_start = strand->position;
         text->fields = 0;
         features[VF_LINE_HEAD] = features[VF_LINE_HEAD] << 8 & 0xFF00;
     } else if (is_delimiter(byte)) {
@@ -82,7 +82,7 @@ KTZ_INLINE void track_lines(vf_model *model, uint32_t byte)
             text->field_above + 1 < text->line_start && !is_delimiter(data[text->field_above]);
         features[VF_LINE_HEAD] |= (features[VF_LINE_HEAD] & 0xFF) == 0 ? class_of(byte) : 0;
     }
-    const uint32_t column = model->position - text->line_start;
+    const uint32_t column = strand->position - text->line_start;
     const uint32_t above = text->previous_line_start + column;
     features[VF_COLUMN] = (uint32_t)ktz_min(column, 255);
     features[VF_ABOVE] = above < text->line_start ? data[above] : 0;
@@ -90,19 +90,17 @@ KTZ_INLINE void track_lines(vf_model *model, uint32_t byte)
     features[VF_FIELD_ABOVE] = data[text->field_above];
 }
 
-KTZ_INLINE void track_text(vf_model *model, uint32_t level, uint32_t byte)
+KTZ_INLINE void track_text(vf_strand *strand, uint32_t level, uint32_t byte)
 {
-    uint32_t *features = model->features;
+    uint32_t *features = strand->features;
     track_words(features, byte);
-    if (level >= 8) {
+    if (level >= 9) {
         const uint32_t class = class_of(byte);
         const uint32_t shape = features[VF_SHAPE];
         features[VF_SHAPE] = class == (shape & 0xFF) ? shape : shape << 8 | class;
-        track_lines(model, byte);
-    }
-    if (level >= 9) {
-        track_brackets(&model->text, byte);
-        features[VF_BRACKET] = model->text.brackets & 0xFFFF;
+        track_lines(strand, byte);
+        track_brackets(&strand->text, byte);
+        features[VF_BRACKET] = strand->text.brackets & 0xFFFF;
     }
 }
 
@@ -111,51 +109,51 @@ KTZ_INLINE void track_text(vf_model *model, uint32_t level, uint32_t byte)
  * that is stored just before or after them. Each rule is applied to the 32 bits that end with that
  * byte, wherever the numbers start, and the 24 of them that are known settle the carry.
  */
-KTZ_INLINE void guess_number(vf_model *model, uint32_t stride)
+KTZ_INLINE void guess_number(vf_strand *strand, vf_guess *guess, uint32_t stride)
 {
-    vf_numbers *numbers = &model->numbers;
-    vf_guess *guess = &model->guesses[VF_FOLLOWERS];
-    if (stride < 8 || model->position < 2 * stride + 8) {
+    vf_numbers *numbers = &strand->numbers;
+    if (stride < 8 || strand->position < 2 * stride + 8) {
         guess->state = 0;
         return;
     }
-    const uint8_t *here = model->data + model->position - 3;
+    const uint8_t *here = strand->data + strand->position - 3;
     const uint8_t *above = here - stride;
     const uint8_t *higher = above - stride;
-    const uint32_t recent = (uint32_t)model->recent;
+    const uint32_t recent = (uint32_t)strand->recent;
     const uint32_t known = __builtin_bswap32(recent) >> 8;
     const uint32_t steady = 2 * ktz_load32(above) - ktz_load32(higher) - known + (1U << 23);
     const uint32_t rules[VF_NUMBER_RULES] = {
         steady, steady + ktz_load32(above - 4) - ktz_load32(higher - 4),
         steady + ktz_load32(above + 4) - ktz_load32(higher + 4)};
-    const uint8_t *hits = numbers->hits[model->column & 0xFF];
+    const uint8_t *hits = numbers->hits[strand->column & 0xFF];
     uint32_t best = 0;
     for (uint32_t i = 0; i < VF_NUMBER_RULES; i++) {
         numbers->expected[i] = (uint8_t)(rules[i] >> 24);
         best = hits[i] > hits[best] ? i : best;
     }
     guess->letter = numbers->expected[best];
-    guess->state = hits[best] >> 3 | (uint32_t)(guess->letter == above[3]) << 5;
-    model->features[VF_NUMBER] = guess->letter | (uint32_t)(hits[best] >> 6) << 8;
+    guess->state = hits[best] >> 4 | (uint32_t)(hits[best] & 8) << 1 |
+                   (uint32_t)(guess->letter == above[3]) << 5;
+    strand->features[VF_NUMBER] = guess->letter | (uint32_t)(hits[best] >> 6) << 8;
 }
 
-KTZ_INLINE void track_records(vf_model *model, uint32_t byte)
+KTZ_INLINE void track_records(vf_strand *strand, vf_shape shape, uint32_t byte)
 {
-    const uint32_t stride = model->layout.stride;
-    uint32_t *features = model->features;
-    uint8_t *hits = model->numbers.hits[model->column & 0xFF];
+    const uint32_t stride = strand->layout.stride;
+    uint32_t *features = strand->features;
+    uint8_t *hits = strand->numbers.hits[strand->column & 0xFF];
     for (size_t i = 0; i < VF_NUMBER_RULES; i++) {
-        hits[i] = (uint8_t)(hits[i] >> 1 | (model->numbers.expected[i] == byte) << 7);
+        hits[i] = (uint8_t)(hits[i] >> 1 | (strand->numbers.expected[i] == byte) << 7);
     }
-    model->column = model->column + 1 == stride ? 0 : model->column + 1;
-    const uint32_t above = byte_back(model, stride);
-    features[VF_COLUMN] = model->column | stride << 16;
+    strand->column = strand->column + 1 == stride ? 0 : strand->column + 1;
+    const uint32_t above = byte_back(strand, stride);
+    features[VF_COLUMN] = strand->column | stride << 16;
     features[VF_ABOVE] = above;
     features[VF_ABOVE_MORE] =
-        above | byte_back(model, 2 * stride) << 8 | byte_back(model, 3 * stride) << 16;
+        above | byte_back(strand, 2 * stride) << 8 | byte_back(strand, 3 * stride) << 16;
     features[VF_ABOVE_AROUND] =
-        above | byte_back(model, stride + 1) << 8 | byte_back(model, stride - 1) << 16;
-    guess_number(model, stride);
+        above | byte_back(strand, stride + 1) << 8 | byte_back(strand, stride - 1) << 16;
+    guess_number(strand, &strand->guesses[shape.followers], stride);
 }
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "codec/vf/kernel.h"
 
-void ktz_vf_code_plain(vf_model *model, uint32_t stop, uint32_t end)
+void ktz_vf_code_plain(vf_model *model, vf_strand *const *strands, size_t count, size_t turns)
 {
-    code_span(model, stop, end);
+    take_turns(model, strands, count, turns, model->level);
 }

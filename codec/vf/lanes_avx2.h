@@ -6,8 +6,20 @@
 
 #include <immintrin.h>
 
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
+#define VF_SANITIZED
+#endif
+#endif
+
+/* With a sanitizer's checks in it, the flattened kernel takes minutes to compile. */
+#if defined(VF_SANITIZED) || defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define VF_KERNEL static inline KTZ_TARGET_AVX2
+#define VF_UNROLLED
+#else
 #define VF_KERNEL KTZ_INLINE KTZ_TARGET_AVX2
-#define VF_OUTLINED static __attribute__((noinline)) KTZ_TARGET_AVX2
+#define VF_UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 typedef __m256i lanes;
 
@@ -74,12 +86,9 @@ VF_KERNEL lanes lanes_look_up(const uint8_t table[16], lanes index)
     return _mm256_shuffle_epi8(both_halves, _mm256_or_si256(index, lanes_all(INT16_MIN)));
 }
 
-VF_KERNEL lanes lanes_by_depth(uint64_t values)
+VF_KERNEL lanes lanes_shift_right(lanes a, int32_t bits)
 {
-    const __m256i bytes_of_depth =
-        _mm256_setr_epi16(0x100, 0x100, 0x302, 0x302, 0x504, 0x504, 0x504, 0x504, 0x706, 0x706,
-                          0x706, 0x706, 0x706, 0x706, 0x706, 0x706);
-    return _mm256_shuffle_epi8(_mm256_set1_epi64x((int64_t)values), bytes_of_depth);
+    return _mm256_srli_epi16(a, bits);
 }
 
 #endif

@@ -7,8 +7,8 @@
 
 #include "codec/vf/model.h"
 
-#define VF_KERNEL KTZ_INLINE
-#define VF_OUTLINED static
+#define VF_KERNEL static inline
+#define VF_UNROLLED
 
 typedef struct lanes {
     int16_t lane[VF_LANES];
@@ -87,10 +87,10 @@ VF_KERNEL lanes lanes_look_up(const uint8_t table[16], lanes index)
     RETURN_LANES(table[index.lane[i]]);
 }
 
-/* Gives each node the 16 bits of `values` that belong to its depth, the root's being the lowest. */
-VF_KERNEL lanes lanes_by_depth(uint64_t values)
+/* Zeros are shifted in. */
+VF_KERNEL lanes lanes_shift_right(lanes a, int32_t bits)
 {
-    RETURN_LANES(values >> (16 * ktz_log2(i | 1)));
+    RETURN_LANES((uint16_t)a.lane[i] >> bits);
 }
 
 #endif

@@ -14,39 +14,60 @@ enum {
 };
 
 /* Each byte moves a follower's hash up by this many bits, so that it covers 64 / shift bytes. */
-KTZ_INLINE uint32_t follower_shift(size_t index)
+KTZ_INLINE uint32_t follower_shift(vf_shape shape, size_t index)
 {
-    return index == 0 ? 6 : 16;
+    return shape.followers == 1 ? 13 : index == 0 ? 6 : 16;
 }
 
-/* The byte before the newest settles the line, which gives it a byte's time to arrive. */
-KTZ_INLINE void follower_hash(const vf_model *model, vf_follower *follower, size_t index,
-                              uint32_t byte)
+KTZ_INLINE void follower_hash(vf_follower *follower, uint32_t shift, uint32_t byte)
 {
-    follower->hash = (follower->hash << follower_shift(index)) + (byte + 1) * VF_MULTIPLIER;
-    const uint64_t mixed = (follower->hash ^ follower->hash >> 32) * VF_MULTIPLIER;
-    follower->line = follower->places + (mixed >> model->place_shift & ~(PLACES_IN_LINE - 1U));
+    follower->hash = (follower->hash << shift) + (byte + 1) * VF_MULTIPLIER;
+}
+
+/* Settles the line in which the place after the next byte is filed, so that it can be sent for. */
+KTZ_INLINE void follower_aim(const vf_model *model, vf_strand *strand, size_t index)
+{
+    vf_follower *follower = &strand->followers[index];
+    if (follower->length >= 24) {
+        follower->line = NULL;
+        return;
+    }
+    const uint64_t mixed =
+        ((follower->hash ^ follower->hash >> 32) + index * strand->features[VF_STRAND]) *
+        VF_MULTIPLIER;
+    follower->line = model->places[index] + (mixed >> model->place_shift & ~(PLACES_IN_LINE - 1U));
     follower->check = (uint32_t)mixed;
-    __builtin_prefetch(follower->line);
 }
 
-static inline void followers_begin(vf_model *model)
+static inline void followers_begin(vf_strand *strand, vf_shape shape, uint32_t distance)
 {
-    for (size_t i = 0; i < VF_FOLLOWERS; i++) {
-        vf_follower *follower = &model->followers[i];
-        follower->hash = 0;
-        follower->line = follower->places;
-        for (size_t back = ktz_min(model->position, HASHED_MAX); back > 0; back--) {
-            follower_hash(model, follower, i, model->data[model->position - back]);
+    for (size_t i = 0; i < shape.followers; i++) {
+        vf_follower *follower = &strand->followers[i];
+        follower->candidate = 0;
+        for (size_t back = ktz_min(strand->position, HASHED_MAX); back > 0; back--) {
+            follower_hash(follower, follower_shift(shape, i),
+                          strand->data[strand->position - back]);
         }
+    }
+    if (distance != 0) {
+        strand->followers[0].source = strand->position - distance;
+        strand->followers[0].length = VERIFIED_MAX;
+        strand->followers[0].misses = 0;
     }
 }
 
-/* How many bytes before `source` are as before `position`, which is later. */
+/* Bytes before this may be read. */
+KTZ_INLINE uint32_t readable_end(const vf_model *model, const vf_strand *strand)
+{
+    return model->braid_end != 0 ? model->braid_end : strand->position;
+}
+
+/* How many bytes before `source` are as before `position`. */
 KTZ_INLINE uint32_t agreement(const uint8_t *data, uint32_t source, uint32_t position)
 {
     uint32_t length = 0;
-    for (; length < VERIFIED_MAX && length + 8 <= source; length += 8) {
+    const size_t most = ktz_min(ktz_min(source, position), VERIFIED_MAX);
+    for (; length + 8 <= most; length += 8) {
         const uint64_t difference =
             ktz_load64(data + source - length - 8) ^ ktz_load64(data + position - length - 8);
         if (difference != 0) {
@@ -61,81 +82,93 @@ KTZ_INLINE uint32_t agreement(const uint8_t *data, uint32_t source, uint32_t pos
 KTZ_INLINE void follower_judge(vf_follower *follower, bool hit, uint32_t size)
 {
     follower->misses = 2 * follower->misses + !hit;
-    follower->length = hit ? follower->length + size : 0;
-    const bool lost = follower->source == 0 || ktz_popcount(follower->misses & 0xFFFF) > 8;
-    follower->source = lost ? 0 : follower->source + size;
-    follower->length = lost ? 0 : follower->length;
+    const uint32_t kept =
+        0U - ((follower->source != 0) & (ktz_popcount(follower->misses & 0xFFFF) <= 8));
+    follower->source = (follower->source + size) & kept;
+    follower->length = (follower->length + size) & kept & (0U - hit);
 }
 
-/* Files the place after `byte`, which is model->position, and takes up a better one if it can. */
-KTZ_INLINE void followers_search(vf_model *model, uint32_t byte)
+/* Files the place after `byte`, and takes the one that it displaces as a candidate. */
+KTZ_INLINE void follower_file(vf_strand *strand, size_t index, uint32_t byte)
 {
-    for (size_t i = 0; i < VF_FOLLOWERS; i++) {
-        vf_follower *follower = &model->followers[i];
-        const uint32_t key = follower->check + byte * (uint32_t)(VF_MULTIPLIER >> 32);
-        uint32_t *slot = &follower->line[key >> 28];
-        const uint32_t check = key >> 22 << VF_POSITION_BITS;
-        const uint32_t place = *slot ^ check;
-        *slot = check ^ model->position;
-        follower_hash(model, follower, i, byte);
-        if (follower->length < (i == 0 ? 16 : 16) && place < model->position &&
-            place != follower->source) {
-            const uint32_t length = agreement(model->data, place, model->position);
-            if (length > follower->length && length >= (i == 0 ? 8 : 4)) {
-                follower->source = place;
-                follower->length = length;
-                follower->misses = 0;
-            }
+    vf_follower *follower = &strand->followers[index];
+    if (follower->line == NULL) {
+        return;
+    }
+    const uint32_t key = follower->check + byte * (uint32_t)(VF_MULTIPLIER >> 32);
+    uint32_t *slot = &follower->line[key >> 28];
+    const uint32_t check = key >> 22 << VF_POSITION_BITS;
+    const uint32_t place = *slot ^ check;
+    *slot = check ^ strand->position;
+    const bool wanted =
+        (follower->length < 16) & (place < VF_PHRASE_MAX) & (place != follower->source);
+    follower->candidate = place & (0U - wanted);
+    __builtin_prefetch(strand->data + follower->candidate);
+}
+
+/* Takes up the candidate if it agrees further back than the source does. */
+KTZ_INLINE void follower_choose(const vf_model *model, vf_strand *strand, vf_shape shape,
+                                size_t index)
+{
+    vf_follower *follower = &strand->followers[index];
+    const uint32_t end = readable_end(model, strand);
+    if (follower->candidate - 1 < end) {
+        const uint32_t length = agreement(strand->data, follower->candidate, strand->position);
+        if (length > follower->length && length >= (index + 1 < shape.followers ? 8 : 4)) {
+            follower->source = follower->candidate;
+            follower->length = length;
+            follower->misses = 0;
         }
+    }
+    follower->candidate = 0;
+    if (KTZ_UNLIKELY(follower->source >= end)) {
+        follower->source = follower->length = 0;
     }
 }
 
 /* The length in 15 steps, under the number of recent misses in 4. */
-KTZ_INLINE uint32_t follower_state(const vf_follower *follower)
+KTZ_INLINE uint32_t follower_state(const vf_model *model, const vf_follower *follower)
 {
-    static const uint8_t steps[33] = {1,  2,  3,  4,  5,  6,  7,  7,  8,  8,  8,
-                                      8,  9,  9,  9,  9,  10, 10, 10, 10, 10, 10,
-                                      10, 10, 11, 11, 11, 11, 11, 11, 11, 11, 12};
-    static const uint8_t missed[33] = {0, 1, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                                       3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3};
-    const uint32_t length = follower->length;
-    const uint32_t step =
-        steps[ktz_min(length, 32)] + (uint32_t)(length >= 64) + (length >= 128) + (length >= 512);
-    return follower->source == 0 ? 0 : step + 16U * missed[ktz_popcount(follower->misses)];
+    static const uint8_t missed[33] = {0,  16, 32, 32, 48, 48, 48, 48, 48, 48, 48,
+                                       48, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48,
+                                       48, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48};
+    const uint32_t state = model->length_steps[ktz_min(follower->length, 255)] +
+                           missed[ktz_popcount(follower->misses)];
+    return state & (0U - (follower->source != 0));
 }
 
-/* A logistic regression whose terms are table entries, each a logit in 2048ths. */
-typedef struct vf_gate {
-    int16_t *terms[3];
-    int32_t logit; /* that `letter` is right, in 256ths */
-    uint32_t letter;
-} vf_gate;
-
-KTZ_INLINE vf_gate gate_estimate(vf_model *model, uint32_t context)
+/* Picks the better follower's letter. Returns the logit, in 256ths, that it is right. */
+KTZ_INLINE int32_t gate_estimate(vf_model *model, vf_strand *strand, vf_shape shape)
 {
-    const vf_guess *guesses = model->guesses;
+    const vf_guess *guesses = strand->guesses;
     const bool second =
-        model->followers[1].length > model->followers[0].length || guesses[0].state == 0;
+        shape.followers == 1
+            ? ((guesses[1].state % 16 == 15) & (guesses[0].state % 16 < 10)) |
+                  (guesses[0].state == 0)
+            : (strand->followers[1].length > strand->followers[0].length) | (guesses[0].state == 0);
     const vf_guess best = guesses[second];
     const vf_guess other = guesses[!second];
-    const uint32_t rival = other.letter == best.letter
-                               ? other.state % 16
-                               : 16 + other.state % 16 + 16U * (other.state >= 16);
-    const uint32_t key = context << 8 | best.letter;
-    vf_gate gate = {
-        .terms =
-            {&model->gate_by_state[best.state * VF_GUESS_STATES + rival],
-             &model->gate_hashed[(key & 0xFFFF) * 0x2F0B4C47U >> 16 & model->small_mask],
-             &model->gate_hashed[(key & (uint32_t)-1) * 0x9E3779B1U >> 16 & model->small_mask]},
-        .letter = best.letter};
-    gate.logit = (*gate.terms[0] + *gate.terms[1] + *gate.terms[2]) / 8 +
-                 (int32_t)(best.state % 16) * 60 - 200;
-    return gate;
+    const uint32_t rival =
+        other.state % 16 + (other.letter != best.letter) * (16U + 16U * (other.state >= 16));
+    const uint32_t key =
+        ((uint32_t)strand->recent + strand->features[VF_PREFIX]) << 8 | best.letter;
+    vf_gate *gate = &strand->gate;
+    gate->terms[0] = &model->gate_by_state[best.state * VF_GUESS_STATES + rival + second * 4096U];
+    gate->terms[1] = &model->gate_hashed[(key & 0xFFFF) * 0x2F0B4C47U >> 16 & model->small_mask];
+    gate->terms[2] =
+        &model->gate_hashed[(key & (uint32_t)-1) * 0x9E3779B1U >> 16 & model->small_mask];
+    const int32_t logit = vf_clamp(((*gate->terms[0] + *gate->terms[1] + *gate->terms[2]) >> 3) +
+                                       (int32_t)(best.state % 16) * 60 - 200,
+                                   -3000, 3000);
+    gate->letter = best.letter;
+    gate->logit = logit;
+    gate->probability = vf_squash(model, (int16_t)(8 * logit));
+    return logit;
 }
 
-KTZ_INLINE void gate_learn(const vf_gate *gate, uint32_t probability, bool hit)
+KTZ_INLINE void gate_learn(const vf_gate *gate, bool hit)
 {
-    const int32_t error = (hit ? (int32_t)KTZ_PHRASE_ONE : 0) - (int32_t)probability;
+    const int32_t error = (int32_t)(hit * KTZ_PHRASE_ONE) - (int32_t)gate->probability;
     const int32_t rates[] = {60, 150, 600};
     for (size_t i = 0; i < KTZ_COUNT(gate->terms); i++) {
         const int32_t term = *gate->terms[i] + ((error * rates[i] + 0x8000) >> 16);

@@ -20,7 +20,7 @@ static size_t bucket_weight_rows(const vf_shape *shape)
 
 static size_t selected_rows(const vf_shape *shape)
 {
-    return VF_SELECTIONS * ((size_t)shape->contexts * shape->context_inputs + VF_GUESSES);
+    return VF_SELECTIONS * ((size_t)shape->contexts * shape->context_inputs + shape->followers + 1);
 }
 
 #define GUESS_WEIGHT_ROWS ((size_t)2 * VF_GUESSES * VF_GUESS_STATES)
@@ -40,7 +40,7 @@ size_t ktz_vf_model_memory(uint32_t level, uint32_t scale)
 {
     const table_sizes sizes = sizes_for(level, scale);
     return ktz_arena_cost(sizeof(vf_model)) + ktz_arena_cost(sizes.lines * 2 * sizeof(vf_row)) +
-           VF_FOLLOWERS * ktz_arena_cost(sizeof(uint32_t) << sizes.place_bits) +
+           vf_shape_of(level).followers * ktz_arena_cost(sizeof(uint32_t) << sizes.place_bits) +
            ktz_arena_cost(sizes.small * sizeof(uint32_t)) +
            ktz_arena_cost(sizes.small * sizeof(int16_t)) +
            VF_PROFILES * ktz_arena_cost(sizes.weight_rows * sizeof(vf_row));
@@ -52,16 +52,37 @@ static void *take_zeros(ktz_arena *arena, size_t size)
 }
 
 /* 2^16 / (1 + e^-x), rounded, but never 0 or 2^16. */
-static void fill_squash(uint16_t squash[2 * VF_LOGIT_LIMIT])
+static void fill_squash(uint16_t squash[VF_SQUASH_SIZE])
 {
     const uint64_t one = (uint64_t)1 << 32;
-    const uint64_t step = 4278222805; /* e^(-1/256) */
-    uint64_t odds = 4286586875;       /* e^-x, in the middle of each 256th */
-    for (size_t i = 0; i < VF_LOGIT_LIMIT; i++) {
+    const uint64_t step = 4261543595; /* e^(-1/128) */
+    uint64_t odds = 4278222805;       /* e^-x, in the middle of each 128th */
+    for (size_t i = 0; i < VF_SQUASH_SIZE / 2; i++) {
         const uint64_t less = ktz_max64(((odds << 17) / (one + odds) + 1) / 2, 1);
-        squash[VF_LOGIT_LIMIT + i] = (uint16_t)(KTZ_PHRASE_ONE - less);
-        squash[VF_LOGIT_LIMIT - 1 - i] = (uint16_t)less;
+        squash[VF_SQUASH_SIZE / 2 + i] = (uint16_t)(KTZ_PHRASE_ONE - less);
+        squash[VF_SQUASH_SIZE / 2 - 1 - i] = (uint16_t)less;
         odds = odds * step >> 32;
+    }
+}
+
+/* A history that is full keeps its leading 1 and loses its oldest bit. */
+static void fill_tags(uint8_t next_tags[VF_LANES][256])
+{
+    for (uint32_t nibble = 0; nibble < VF_LANES; nibble++) {
+        for (uint32_t tag = 0; tag < 256; tag++) {
+            const uint32_t history = tag < 16 ? 1 : 2 * (tag / 16) + (tag % 16 == nibble);
+            next_tags[nibble][tag] =
+                (uint8_t)(16 * (history < 16 ? history : 8 + history % 8) + nibble);
+        }
+    }
+}
+
+static void fill_length_steps(uint8_t steps[256])
+{
+    static const uint8_t starts[] = {1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64, 128, 255};
+    for (size_t length = 0, passed = 0; length < 256; length++) {
+        passed += length == starts[passed];
+        steps[length] = (uint8_t)(1 + passed);
     }
 }
 
@@ -72,6 +93,7 @@ static void fill_paths(vf_model *model)
             const int32_t sign = node % 2 == 1 ? 1 : -1;
             model->paths[nibble].lane[node / 2] = (int16_t)sign;
             model->hints[nibble].lane[node / 2] = (int16_t)(sign * 8192);
+            model->runs[nibble].lane[node / 2] = (int16_t)(sign * 4096);
         }
     }
 }
@@ -88,8 +110,8 @@ vf_model *ktz_vf_model_new(ktz_arena *arena, uint32_t level, uint32_t scale)
     model->lines = (uint32_t)sizes.lines;
     model->buckets = take_zeros(arena, sizes.lines * 2 * sizeof(vf_row));
     model->place_shift = 64 - sizes.place_bits;
-    for (size_t i = 0; i < VF_FOLLOWERS; i++) {
-        model->followers[i].places = take_zeros(arena, sizeof(uint32_t) << sizes.place_bits);
+    for (size_t i = 0; i < shape.followers; i++) {
+        model->places[i] = take_zeros(arena, sizeof(uint32_t) << sizes.place_bits);
     }
     model->small_mask = (uint32_t)sizes.small - 1;
     model->after_two = take_zeros(arena, sizes.small * sizeof(uint32_t));
@@ -105,6 +127,8 @@ vf_model *ktz_vf_model_new(ktz_arena *arena, uint32_t level, uint32_t scale)
     }
     fill_squash(model->squash);
     fill_paths(model);
+    fill_tags(model->next_tags);
+    fill_length_steps(model->length_steps);
     return model;
 }
 
@@ -127,33 +151,33 @@ static void prepare_weights(vf_weights *weights, const vf_shape *shape)
                  (counters ? 30000 : 4000) / (int32_t)(shape->contexts + 1));
     }
     for (size_t i = 0; i < GUESS_WEIGHT_ROWS; i++) {
-        fill_row(&weights->by_guess[i], 1500 + (int32_t)(i % 16) * 300);
+        fill_row(&weights->by_guess[i], 5062 + (int32_t)(i % 16) * 300);
     }
     memset(weights->selected, 0, selected_rows(shape) * sizeof(vf_row));
 }
 
-void ktz_vf_model_begin(vf_model *model, const vf_layout *layout, uint32_t distance)
+void ktz_vf_model_begin(vf_model *model, vf_strand *strand, const vf_layout *layout, size_t start,
+                        size_t end, uint32_t distance)
 {
     const vf_shape shape = vf_shape_of(model->level);
     prepare_weights(&model->weights[layout->profile], &shape);
     if (layout->profile == VF_X86) {
         prepare_weights(&model->weights[VF_ADDRESS], &shape);
     }
+    strand->data = model->data;
+    strand->features[VF_STRAND] = (uint32_t)(strand - model->strands);
+    strand->position = (uint32_t)start;
+    strand->end = (uint32_t)end;
+    strand->layout = *layout;
     if (layout->profile == VF_SIGNAL) {
-        signal_begin(&model->signal, layout, model->position);
+        signal_begin(&strand->signal, layout, strand->position);
     } else if (layout->stride != 0) {
-        model->column = model->position % layout->stride;
+        strand->column = strand->position % layout->stride;
     }
-    model->layout = *layout;
-    model->recent = 0;
-    for (uint32_t back = (uint32_t)ktz_min(model->position, 8); back > 0; back--) {
-        model->recent = model->recent << 8 | model->data[model->position - back];
+    strand->recent = 0;
+    for (size_t back = ktz_min(start, sizeof strand->recent); back > 0; back--) {
+        strand->recent = strand->recent << 8 | model->data[start - back];
     }
-    model->guesses[VF_FOLLOWERS].state = 0;
-    followers_begin(model);
-    if (distance != 0) {
-        model->followers[0].source = model->position - distance;
-        model->followers[0].length = VERIFIED_MAX;
-        model->followers[0].misses = 0;
-    }
+    strand->guesses[shape.followers].state = 0;
+    followers_begin(strand, shape, distance);
 }

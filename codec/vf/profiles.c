@@ -43,10 +43,9 @@ const vf_context ktz_vf_contexts[VF_LEVELS][VF_PROFILES]
                                      {
                                          [VF_TEXT] =
                                              {
-                                                 {0xFF, VF_GUESSED, VF_NOTHING},
-                                                 {0xFFFF, VF_NOTHING, VF_NOTHING},
-                                                 {0xFFFFFF, VF_NOTHING, VF_NOTHING},
-                                                 {0xFFFFFFFFFF, VF_NOTHING, VF_NOTHING},
+                                                 {0xFF, VF_NOTHING, VF_NOTHING},
+                                                 {0xFFFF, VF_STRAND, VF_NOTHING},
+                                                 {0xFFFFFFFF, VF_NOTHING, VF_NOTHING},
                                                  {0xFF, VF_WORD, VF_NOTHING},
                                                  {0x0, VF_WORD, VF_LAST_WORD},
                                              },
@@ -100,32 +99,30 @@ const vf_context ktz_vf_contexts[VF_LEVELS][VF_PROFILES]
                                          [VF_TEXT] =
                                              {
                                                  {0xFF, VF_NOTHING, VF_NOTHING},
-                                                 {0xFFFF, VF_NOTHING, VF_NOTHING},
+                                                 {0xFFFF, VF_STRAND, VF_NOTHING},
                                                  {0xFFFFFF, VF_NOTHING, VF_NOTHING},
-                                                 {0xFFFFFFFF, VF_NOTHING, VF_NOTHING},
+                                                 {0xFFFFFFFF, VF_STRAND, VF_NOTHING},
                                                  {0xFFFFFFFFFFFF, VF_NOTHING, VF_NOTHING},
                                                  {0xFF, VF_WORD, VF_NOTHING},
                                                  {0x0, VF_WORD, VF_LAST_WORD},
-                                                 {0x0, VF_GUESSED, VF_NOTHING},
                                                  {0xFF, VF_SHAPE, VF_NOTHING},
                                                  {0xFF, VF_FIELD_ABOVE, VF_FIELD},
-                                                 {0xFF, VF_AFTER_TWO, VF_NOTHING},
-                                                 {0x0, VF_WORD, VF_BRACKET},
+                                                 {0x0, VF_COLUMN, VF_LINE_HEAD},
+                                                 {0x0, VF_SHAPE, VF_BRACKET},
                                              },
                                          [VF_BINARY] =
                                              {
-                                                 {0x0, VF_NOTHING, VF_NOTHING},
-                                                 {0xFF, VF_NOTHING, VF_NOTHING},
+                                                 {0x0, VF_STRAND, VF_NOTHING},
+                                                 {0xF0FF, VF_NOTHING, VF_NOTHING},
                                                  {0xFFFF, VF_NOTHING, VF_NOTHING},
                                                  {0xFFFFFF, VF_NOTHING, VF_NOTHING},
-                                                 {0xFFFFFFFF, VF_NOTHING, VF_NOTHING},
-                                                 {0xFFFFFFFFFFFF, VF_NOTHING, VF_NOTHING},
+                                                 {0xFF, VF_STRAND, VF_NOTHING},
                                                  {0xFFFF00, VF_NOTHING, VF_NOTHING},
                                                  {0xFFFF0000, VF_NOTHING, VF_NOTHING},
-                                                 {0xFF00, VF_NOTHING, VF_NOTHING},
+                                                 {0xFFFF, VF_STRAND, VF_NOTHING},
                                                  {0xFF, VF_GUESSED, VF_NOTHING},
-                                                 {0xFF, VF_AFTER_ONE, VF_NOTHING},
-                                                 {0xFF, VF_AFTER_TWO, VF_NOTHING},
+                                                 {0xFF0000FF, VF_NOTHING, VF_NOTHING},
+                                                 {0xFFFF000000, VF_NOTHING, VF_NOTHING},
                                              },
                                          [VF_RECORDS] =
                                              {

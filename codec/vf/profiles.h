@@ -26,6 +26,7 @@ typedef enum vf_profile {
 typedef enum vf_feature {
     VF_NOTHING,
     VF_GUESSED,
+    VF_STRAND,
     VF_WORD,
     VF_LAST_WORD,
     VF_EARLIER_WORD,
@@ -63,10 +64,13 @@ typedef struct vf_context {
 } vf_context;
 
 typedef struct vf_shape {
+    uint32_t level;
     uint32_t contexts;
     uint32_t context_inputs; /* 1 for its counters, or 2 with the nibble that it saw last */
     uint32_t selectors;
+    uint32_t followers;
     int32_t gate_from; /* the logit, in 256ths, from which a guess is coded as right or wrong */
+    int32_t rate, boost;
     uint32_t table_mib;
     uint32_t place_bits;
 } vf_shape;
@@ -74,9 +78,9 @@ typedef struct vf_shape {
 KTZ_INLINE vf_shape vf_shape_of(uint32_t level)
 {
     const vf_shape shapes[VF_LEVELS] = {
-        {3, 1, 1, 500, 32, 22},
-        {6, 2, 2, 1000, 192, 22},
-        {12, 2, 4, 1600, 640, 24},
+        {7, 3, 1, 1, 1, 200, 250, 1200, 32, 22},
+        {8, 5, 2, 1, 2, 700, 180, 900, 192, 22},
+        {9, 11, 2, 3, 2, 1200, 110, 600, 512, 23},
     };
     return shapes[level - VF_MIN_LEVEL];
 }

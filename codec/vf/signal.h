@@ -44,10 +44,10 @@ KTZ_INLINE uint32_t sample_at(const vf_layout *layout, const uint8_t *bytes)
     return (uint32_t)bytes[layout->big_endian] | (uint32_t)bytes[!layout->big_endian] << 8;
 }
 
-KTZ_INLINE uint32_t sample_back(const vf_model *model, uint32_t distance)
+KTZ_INLINE uint32_t sample_back(const vf_strand *strand, uint32_t distance)
 {
-    return distance <= model->position
-               ? sample_at(&model->layout, model->data + model->position - distance)
+    return distance <= strand->position
+               ? sample_at(&strand->layout, strand->data + strand->position - distance)
                : 0;
 }
 
@@ -65,21 +65,21 @@ KTZ_INLINE uint32_t magnitude_of(uint32_t value)
 }
 
 /* The last taps of a later channel are how the channel before it differs from its neighbours. */
-KTZ_INLINE uint32_t signal_predict(vf_model *model)
+KTZ_INLINE uint32_t signal_predict(vf_strand *strand)
 {
-    vf_signal *signal = &model->signal;
-    const uint32_t west = sample_back(model, signal->distances[TAP_WEST]);
-    const uint32_t north = sample_back(model, signal->distances[TAP_NORTH]);
+    vf_signal *signal = &strand->signal;
+    const uint32_t west = sample_back(strand, signal->distances[TAP_WEST]);
+    const uint32_t north = sample_back(strand, signal->distances[TAP_NORTH]);
     const uint32_t base =
-        model->layout.stride != 0 ? west + (uint32_t)(sample_difference(north, west) / 2) : west;
+        strand->layout.stride != 0 ? west + (uint32_t)(sample_difference(north, west) / 2) : west;
     for (size_t i = 0; i < VF_SIGNAL_TAPS; i++) {
-        signal->taps[i] = sample_difference(sample_back(model, signal->distances[i]), base);
+        signal->taps[i] = sample_difference(sample_back(strand, signal->distances[i]), base);
     }
-    if (model->layout.channels > 1) {
-        const uint32_t size = model->layout.sample_size;
+    if (strand->layout.channels > 1) {
+        const uint32_t size = strand->layout.sample_size;
         for (size_t i = 0; i < 4; i++) {
             signal->taps[VF_SIGNAL_TAPS - 1 - i] = sample_difference(
-                sample_back(model, size), sample_back(model, size + signal->distances[i]));
+                sample_back(strand, size), sample_back(strand, size + signal->distances[i]));
         }
     }
     int64_t sum = 0x8000;
@@ -91,7 +91,7 @@ KTZ_INLINE uint32_t signal_predict(vf_model *model)
     const uint32_t texture = (uint32_t)(abs(taps[TAP_WEST] - taps[TAP_NORTH_WEST]) +
                                         abs(taps[TAP_NORTH] - taps[TAP_NORTH_WEST]) +
                                         abs(taps[TAP_NORTH] - taps[TAP_NORTH_EAST]));
-    uint32_t *features = model->features;
+    uint32_t *features = strand->features;
     features[VF_SPREAD] = magnitude_of(signal->mean_error[signal->channel] / 2);
     features[VF_TEXTURE] = magnitude_of(texture);
     features[VF_PREDICTED] = base + (uint32_t)change;
@@ -103,23 +103,23 @@ KTZ_INLINE uint32_t signal_predict(vf_model *model)
     return features[VF_PREDICTED];
 }
 
-KTZ_INLINE void signal_learn(vf_model *model, int32_t error)
+KTZ_INLINE void signal_learn(vf_strand *strand, int32_t error)
 {
-    vf_signal *signal = &model->signal;
+    vf_signal *signal = &strand->signal;
     int64_t energy = 64;
     for (size_t i = 0; i < VF_SIGNAL_TAPS; i++) {
         energy += (int64_t)signal->taps[i] * signal->taps[i];
     }
-    energy += (int64_t)error * error * 4;
-    const int64_t gain = (int64_t)error * 1000 * 65536 / energy;
+    energy += (int64_t)error * error * 9;
+    const int64_t gain = (int64_t)error * 11390 * 65536 / energy;
     int32_t *weights = signal->weights[signal->channel];
     for (size_t i = 0; i < VF_SIGNAL_TAPS; i++) {
         weights[i] = vf_clamp(weights[i] + (int32_t)((gain * signal->taps[i] + 0x8000) >> 16),
                               -(1 << 20), 1 << 20);
     }
     uint32_t *mean = &signal->mean_error[signal->channel];
-    *mean = (*mean * (4 - 1U) + 16 * (uint32_t)abs(error)) / 4;
-    signal->channel = signal->channel + 1 == model->layout.channels ? 0 : signal->channel + 1;
+    *mean = (*mean * (6 - 1U) + 16 * (uint32_t)abs(error)) / 6;
+    signal->channel = signal->channel + 1 == strand->layout.channels ? 0 : signal->channel + 1;
 }
 
 #endif

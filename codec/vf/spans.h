@@ -1,30 +1,42 @@
-/* A phrase is a run of spans, each modelled, repeated or raw, and each behind a header. */
+/*
+ * A phrase is a run of spans, each modelled, repeated or raw, and each behind a header. A braid is
+ * several such runs that lie one after another in the data and are coded side by side.
+ */
 #ifndef KTZ_VF_SPANS_H
 #define KTZ_VF_SPANS_H
 
 #include "codec/codec.h"
-#include "codec/filters/scan.h"
-#include "codec/vf/model.h"
+#include "codec/vf/plan.h"
 
-#define VF_HEADER_FIELDS 6
+#define VF_HEADER_FIELDS 8
 
-/* A phrase being encoded or decoded. Its model is made at the first span that needs one. */
+typedef struct vf_repeat {
+    uint32_t position, length, distance;
+} vf_repeat;
+
+/* A phrase to be encoded or decoded. The caller leaves what it does not set as zeros. */
 typedef struct vf_phrase {
     ktz_codec_env *env;
-    const uint8_t *data;
-    uint8_t *output; /* the same place, for a decoder */
-    size_t size;
-    size_t position;
+    vf_coder coder;
     uint32_t level;
     uint32_t scale; /* the tables suit 2^scale modelled bytes */
-    vf_coder coder;
-    vf_model *model;
-    uint32_t distance;                         /* of the last span, if it was a repeat */
-    int16_t header_odds[VF_HEADER_FIELDS][32]; /* less one half; zeros at first */
+    size_t size;
+    const uint8_t *input; /* for an encoder */
+    vf_plan *plan;        /* for an encoder */
+    /* A decoder's output. An encoder makes a copy here, so that its model sees the same. */
+    uint8_t *data;
+
+    vf_model *model; /* made at the first span that needs it */
+    size_t copied;   /* of the input, into `data` */
+    bool in_braid;
+    vf_repeat *repeats;
+    int16_t header_odds[VF_HEADER_FIELDS][32]; /* less one half */
 } vf_phrase;
 
-/* Codes the next span, or as much of it as the codeword or the phrase has room for. An encoder
- * fills in *span, and *layout if it is a plain one. A decoder's must be zeros. */
-ktz_status ktz_vf_code_span(vf_phrase *phrase, ktz_span *span, vf_layout *layout);
+/* Arena bytes for ktz_vf_code_phrase. */
+size_t ktz_vf_phrase_memory(uint32_t level, uint32_t scale, size_t size, bool decoding);
+
+/* Codes phrase->size bytes, or as many as the codeword has room for, and says how many. */
+ktz_status ktz_vf_code_phrase(vf_phrase *phrase, size_t *length);
 
 #endif

@@ -2,17 +2,17 @@
 #ifndef KTZ_VF_SURVEY_H
 #define KTZ_VF_SURVEY_H
 
-#include "codec/vf/model.h"
+#include "codec/vf/detect.h"
 
 /* Starts as zeros, but for the data. */
 typedef struct vf_survey {
     const uint8_t *data;
     size_t size;
-    size_t next_review;     /* the findings below hold up to here */
-    size_t next_row_search; /* which is too slow to repeat at every review */
-    vf_layout signal;       /* its profile is VF_SIGNAL if the data is one */
-    uint32_t long_stride;   /* 0 if there is none */
-    uint32_t stride;        /* of the last records */
+    size_t next_review; /* the findings below hold up to here */
+    vf_detector detector;
+    vf_layout last;
+    uint32_t long_stride; /* 0 if there is none */
+    uint32_t stride;      /* of the last records */
 } vf_survey;
 
 /* The layout for the bytes from `start`. Returns how many it suits: at least 1, up to `end`. */

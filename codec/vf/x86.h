@@ -112,10 +112,10 @@ KTZ_INLINE void x86_read_modrm(vf_x86 *x86, uint32_t byte)
 }
 
 /* Starts the next instruction if this one is complete, and sets the features. */
-KTZ_INLINE void x86_publish(vf_model *model)
+KTZ_INLINE void x86_publish(vf_strand *strand)
 {
-    vf_x86 *x86 = &model->x86;
-    uint32_t *features = model->features;
+    vf_x86 *x86 = &strand->x86;
+    uint32_t *features = strand->features;
     if (x86->part == X86_OPERANDS && x86->displacement + x86->value == 0) {
         features[VF_OPCODE_3] = vf_hash(features[VF_OPCODE_2], x86->opcode);
         features[VF_OPCODE_2] = vf_hash(features[VF_OPCODE_1], x86->opcode);
@@ -129,9 +129,9 @@ KTZ_INLINE void x86_publish(vf_model *model)
     features[VF_FIELD] = x86->opcode << 5 | stage;
 }
 
-KTZ_INLINE void track_instruction(vf_model *model, uint32_t byte)
+KTZ_INLINE void track_instruction(vf_strand *strand, uint32_t byte)
 {
-    vf_x86 *x86 = &model->x86;
+    vf_x86 *x86 = &strand->x86;
     x86->distance_next = false;
     x86->bytes = vf_hash(x86->bytes, byte);
     switch (x86->part) {
@@ -153,24 +153,24 @@ KTZ_INLINE void track_instruction(vf_model *model, uint32_t byte)
         --*(x86->displacement != 0 ? &x86->displacement : &x86->value);
         break;
     }
-    x86_publish(model);
+    x86_publish(strand);
 }
 
 /* The last letters get one for the whole address, so that contexts reach across it. */
-KTZ_INLINE void track_address(vf_model *model, uint32_t address)
+KTZ_INLINE void track_address(vf_strand *strand, uint32_t address)
 {
-    vf_x86 *x86 = &model->x86;
+    vf_x86 *x86 = &strand->x86;
     x86->distance_next = false;
     if (x86->displacement != 0) {
-        model->features[VF_LAST_ADDRESS] = address >> 8;
+        strand->features[VF_LAST_ADDRESS] = address >> 8;
         x86->displacement = 0;
     } else {
-        model->features[VF_LAST_WORD] = address;
+        strand->features[VF_LAST_WORD] = address;
         x86->opcode = 1 ? vf_hash(x86->opcode, address) : x86->opcode;
         x86->value = 0;
     }
-    model->recent = model->recent << 8 | vf_hash(address, 0) >> 24;
-    x86_publish(model);
+    strand->recent = strand->recent << 8 | vf_hash(address, 0) >> 24;
+    x86_publish(strand);
 }
 
 #endif
