@@ -17,7 +17,9 @@ typedef enum ktz_field {
     KTZ_FIELD_SPAN_LENGTH,
     KTZ_FIELD_PART, /* and the next three, by the part before */
     KTZ_FIELD_REGION_LENGTH = KTZ_FIELD_PART + KTZ_PART_NOISE,
+    KTZ_FIELD_LAYOUT,
     KTZ_FIELD_STRIDE,
+    KTZ_FIELD_ROW,
     KTZ_FIELD_COLUMNS,
     KTZ_FIELDS
 } ktz_field;
@@ -40,10 +42,10 @@ KTZ_INLINE void ktz_use_distance(uint32_t recent[KTZ_RECENT_DISTANCES], size_t f
     recent[0] = distance;
 }
 
-/* The pairs in a full sheet of a block of this size. */
-KTZ_INLINE size_t ktz_sheet_pairs(size_t size)
+/* The items in a full sheet of a block of this size. */
+KTZ_INLINE size_t ktz_sheet_items(size_t size)
 {
-    return ktz_min(size, KTZ_SHEET_PAIRS);
+    return ktz_min(size, KTZ_SHEET_ITEMS);
 }
 
 /* plan_write.c and plan_read.c. The sheets are empty before and after. */
@@ -63,7 +65,8 @@ ktz_status ktz_comb_decode(ktz_codec_env *env, const uint8_t *payload, size_t pa
 typedef struct ktz_comb_level {
     size_t block_size;
     uint32_t sort_bits; /* a sort takes at most 2^sort_bits bytes */
-    size_t min_repeat;
+    size_t min_repeat;  /* at least KTZ_MIN_SPAN */
+    bool light;         /* the model with fewer contexts */
 } ktz_comb_level;
 
 const ktz_comb_level *ktz_comb_level_of(uint32_t level);

@@ -11,8 +11,12 @@ enum {
 const ktz_comb_level *ktz_comb_level_of(uint32_t level)
 {
     static const ktz_comb_level levels[] = {
-        {8 * KTZ_MIB, 19, 24},  {16 * KTZ_MIB, 20, 32}, {16 * KTZ_MIB, 21, 40},
-        {16 * KTZ_MIB, 22, 48}, {32 * KTZ_MIB, 23, 64}, {32 * KTZ_MIB, 24, 96},
+        {.block_size = 8 * KTZ_MIB, .sort_bits = 18, .min_repeat = 24, .light = true},
+        {.block_size = 16 * KTZ_MIB, .sort_bits = 19, .min_repeat = 40, .light = true},
+        {.block_size = 16 * KTZ_MIB, .sort_bits = 21, .min_repeat = 48, .light = true},
+        {.block_size = 16 * KTZ_MIB, .sort_bits = 22, .min_repeat = 64},
+        {.block_size = 32 * KTZ_MIB, .sort_bits = 23, .min_repeat = 96},
+        {.block_size = 32 * KTZ_MIB, .sort_bits = 24, .min_repeat = 112},
     };
     return &levels[level - 1];
 }

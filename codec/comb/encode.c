@@ -25,7 +25,7 @@ size_t ktz_comb_encode_memory(const ktz_codec_params *params, size_t size)
     const ktz_comb_level *level = ktz_comb_level_of(params->level);
     const size_t sort = ktz_min(size, (size_t)1 << level->sort_bits);
     /* The runs take the place of the sort's memory, which is the larger. */
-    return ktz_sheet_writer_memory(ktz_sheet_pairs(size)) + ktz_arena_cost(sizeof(ktz_run_model)) +
+    return ktz_sheet_writer_memory(ktz_sheet_items(size)) + ktz_arena_cost(sizeof(ktz_run_model)) +
            ktz_arena_cost(size + 2 * KTZ_BWT_MARGIN) +
            ktz_max(planning_memory(level, size),
                    ktz_arena_cost(sort) + ktz_bwt_forward_memory(sort));
@@ -62,6 +62,7 @@ static ktz_status take_apart(encoder *state, const uint8_t *input, size_t size)
     parts[KTZ_PART_NOISE] = state->output.data + state->output.capacity;
     ktz_split_block(&plan, input, parts);
     ktz_bits_put(&state->output, state->level->sort_bits - KTZ_MIN_SORT_BITS, 4);
+    ktz_bits_put(&state->output, state->level->light, 1);
     ktz_plan_write(&plan, size, state->kernels, &state->sheet);
     ktz_arena_rewind(arena, mark);
     return KTZ_OK;
@@ -80,7 +81,7 @@ static void put_order(ktz_bit_writer *output, const uint8_t *order, size_t disti
     }
 }
 
-static ktz_status encode_sort(encoder *state, uint8_t *text, size_t size, size_t sheet_pairs)
+static ktz_status encode_sort(encoder *state, uint8_t *text, size_t size, size_t sheet_items)
 {
     ktz_arena *arena = &state->env->arena;
     const size_t mark = arena->used;
@@ -104,9 +105,9 @@ static ktz_status encode_sort(encoder *state, uint8_t *text, size_t size, size_t
         ktz_put_below(&state->output, starts.rows[i], size);
     }
     put_order(&state->output, order, distinct);
-    for (size_t done = 0; done < count; done += sheet_pairs) {
+    for (size_t done = 0; done < count; done += sheet_items) {
         state->kernels->put_runs(state->model, &state->sheet, transform + done, runs + done,
-                                 ktz_min(sheet_pairs, count - done));
+                                 ktz_min(sheet_items, count - done));
         ktz_sheet_write(&state->sheet);
     }
     ktz_arena_rewind(arena, mark);
@@ -122,6 +123,7 @@ static ktz_status encode_parts(encoder *state, size_t size)
     memset(state->sorted_parts - KTZ_BWT_MARGIN, 0, KTZ_BWT_MARGIN);
     memset(state->sorted_parts + total, 0, KTZ_BWT_MARGIN);
     memset(state->model, 0, sizeof *state->model);
+    state->model->light = state->level->light;
     ktz_status status = KTZ_OK;
     ktz_sorts sorts = {.sizes = state->sizes, .sort_bits = state->level->sort_bits};
     while (status == KTZ_OK && ktz_next_sort(&sorts)) {
@@ -129,7 +131,7 @@ static ktz_status encode_parts(encoder *state, size_t size)
             return KTZ_ERR_CANCELLED;
         }
         status = encode_sort(state, state->sorted_parts + sorts.start, sorts.size,
-                             ktz_sheet_pairs(size));
+                             ktz_sheet_items(size));
     }
     return status;
 }
@@ -143,7 +145,7 @@ ktz_status ktz_comb_encode(ktz_codec_env *env, const ktz_codec_params *params, c
                      .kernels = ktz_model_kernels_for(env->cpu),
                      .output = ktz_bit_writer_on(payload, capacity)};
     const bool has_sheet =
-        ktz_sheet_writer_init(&state.sheet, &env->arena, ktz_sheet_pairs(size), &state.output);
+        ktz_sheet_writer_init(&state.sheet, env, ktz_sheet_items(size), &state.output);
     state.model = ktz_arena_take(&env->arena, sizeof *state.model);
     uint8_t *room = ktz_arena_take(&env->arena, size + 2 * KTZ_BWT_MARGIN);
     if (!has_sheet || state.model == NULL || room == NULL) {

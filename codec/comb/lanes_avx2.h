@@ -11,12 +11,12 @@
 
 typedef __m256i lanes;
 
-KERNEL lanes load(const ktz_logits *from)
+KERNEL lanes load(const int16_t *from)
 {
     return _mm256_loadu_si256((const void *)from);
 }
 
-KERNEL void store(ktz_logits *to, lanes value)
+KERNEL void store(int16_t *to, lanes value)
 {
     _mm256_storeu_si256((void *)to, value);
 }
@@ -56,10 +56,19 @@ KERNEL lanes shift_down(lanes a, int bits)
     return _mm256_srai_epi16(a, bits);
 }
 
-KERNEL void store_bytes(uint8_t to[KTZ_CLASSES], lanes value)
+KERNEL __m128i low_bytes(lanes value)
 {
-    _mm_storeu_si128((void *)to, _mm_packus_epi16(_mm256_castsi256_si128(value),
-                                                  _mm256_extracti128_si256(value, 1)));
+    return _mm_packus_epi16(_mm256_castsi256_si128(value), _mm256_extracti128_si256(value, 1));
+}
+
+KERNEL void store_bytes(uint8_t to[KTZ_LANES], lanes value)
+{
+    _mm_storeu_si128((void *)to, low_bytes(value));
+}
+
+KERNEL void store_rank_bytes(uint8_t to[KTZ_LANES], lanes value)
+{
+    _mm_storeu_si128((void *)to, _mm_srli_si128(low_bytes(value), (KTZ_LENGTH_CLASSES - 1)));
 }
 
 #endif

@@ -11,19 +11,19 @@ typedef ktz_logits lanes;
 
 #define EACH_LANE(expression)                                                                      \
     lanes result;                                                                                  \
-    for (size_t i = 0; i < KTZ_CLASSES; i++) {                                                     \
+    for (size_t i = 0; i < KTZ_LANES; i++) {                                                       \
         result.lane[i] = (int16_t)(expression);                                                    \
     }                                                                                              \
     return result
 
-KERNEL lanes load(const ktz_logits *from)
+KERNEL lanes load(const int16_t *from)
 {
-    return *from;
+    EACH_LANE(from[i]);
 }
 
-KERNEL void store(ktz_logits *to, lanes value)
+KERNEL void store(int16_t *to, lanes value)
 {
-    *to = value;
+    memcpy(to, &value, sizeof value);
 }
 
 KERNEL lanes all(int16_t value)
@@ -69,11 +69,19 @@ KERNEL lanes shift_down(lanes a, int bits)
     EACH_LANE(a.lane[i] >> bits);
 }
 
-KERNEL void store_bytes(uint8_t to[KTZ_CLASSES], lanes value)
+KERNEL void store_bytes(uint8_t to[KTZ_LANES], lanes value)
 {
-    for (size_t i = 0; i < KTZ_CLASSES; i++) {
+    for (size_t i = 0; i < KTZ_LANES; i++) {
         to[i] = (uint8_t)value.lane[i];
     }
+}
+
+/* As store_bytes, from the first of the rank's lanes on. May scribble on the rest. */
+KERNEL void store_rank_bytes(uint8_t to[KTZ_LANES], lanes value)
+{
+    uint8_t bytes[KTZ_LANES];
+    store_bytes(bytes, value);
+    memcpy(to, bytes + (KTZ_LENGTH_CLASSES - 1), KTZ_LANES - (KTZ_LENGTH_CLASSES - 1));
 }
 
 #endif

@@ -5,42 +5,43 @@
 
 /* How a context learns, in units of 1/32768. */
 typedef struct learning {
-    int16_t rate;  /* the share of the error that is added; 32768 would be 4 nats for a sure miss */
+    int16_t rate;  /* the share of the error that is added; a sure miss is an error of 4 nats */
     int16_t decay; /* the share of the logit that is forgotten */
 } learning;
 
-static const learning length_learning[KTZ_RUN_CONTEXTS] = {
-    {800, 200}, {100, 0}, {100, 0}, {100, 0}, {500, 500}};
-static const learning rank_learning[KTZ_RUN_CONTEXTS] = {
-    {800, 200}, {100, 0}, {100, 0}, {100, 0}, {500, 500}};
+/* In the order of find_contexts. The light model has only the first two. */
+enum {
+    LIGHT_CONTEXTS = 2
+};
+static const learning full_learning[KTZ_RUN_CONTEXTS] = {
+    {800, 88}, {337, 0}, {150, 0}, {100, 0}, {1125, 750}};
+static const learning light_learning[LIGHT_CONTEXTS] = {{1800, 198}, {505, 0}};
 static const learning field_learning = {400, 0};
 
-/* The first number of each class, and how many raw bits follow it. */
-typedef struct classes {
-    uint16_t base[KTZ_CLASSES];
-    uint8_t raw_bits[KTZ_CLASSES];
-} classes;
-
-static const classes rank_classes = {{0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192},
-                                     {0, 0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6}};
-static const classes length_classes = {
-    {0, 1, 2, 3, 4, 6, 8, 12, 16, 32, 64, 128, 256, 512, 1024, 5120},
-    {0, 0, 0, 0, 1, 1, 2, 2, 4, 5, 6, 7, 8, 9, 12, 24}};
-
 enum {
-    LAST_CLASS = KTZ_CLASSES - 1, /* needs no decision of its own */
-    BIN_SHIFT = 10,               /* a bin is a quarter of a nat wide */
-    TABLED_NUMBERS = 256
+    BIN_SHIFT = 11, /* a bin is half a nat wide */
+    ERROR_ONE = 0x3FFF,
+    LENGTH_QUESTIONS = KTZ_LENGTH_CLASSES - 1,
+    RANK_QUESTIONS = KTZ_RANK_CLASSES - 1,
+    LONG_RUN = 32 /* the last class of lengths, whose excess is sent as a field */
 };
+
+typedef struct run_class {
+    uint8_t first; /* its least length, or rank, less 1 */
+    uint8_t raw_bits;
+} run_class;
+
+static const run_class length_classes[KTZ_LENGTH_CLASSES] = {{0, 0}, {1, 0},  {2, 1},       {4, 2},
+                                                             {8, 3}, {16, 4}, {LONG_RUN, 0}};
+static const run_class rank_classes[KTZ_RANK_CLASSES] = {
+    {0, 0}, {1, 0}, {2, 1}, {4, 2}, {8, 2}, {12, 2}, {16, 3}, {24, 3}, {32, 5}, {64, 6}, {128, 7}};
 
 /* -1 in the lanes below `count`, and 0 in the others. */
 KERNEL lanes first_lanes(size_t count)
 {
-    static const int16_t window[2 * KTZ_CLASSES] = {-1, -1, -1, -1, -1, -1, -1, -1,
-                                                    -1, -1, -1, -1, -1, -1, -1, -1};
-    ktz_logits mask;
-    memcpy(&mask, window + KTZ_CLASSES - count, sizeof mask);
-    return load(&mask);
+    static const int16_t window[2 * KTZ_LANES] = {-1, -1, -1, -1, -1, -1, -1, -1,
+                                                  -1, -1, -1, -1, -1, -1, -1, -1};
+    return load(window + KTZ_LANES - count);
 }
 
 typedef struct prediction {
@@ -48,12 +49,17 @@ typedef struct prediction {
     lanes strength; /* the logit's magnitude */
 } prediction;
 
+/* Each is -1 in the lanes where it holds. */
+typedef struct outcome {
+    lanes asked, no;
+} outcome;
+
 KERNEL prediction predict(ktz_logits *const *contexts, size_t count)
 {
-    lanes sum = load(contexts[0]);
+    lanes sum = load(contexts[0]->lane);
 #pragma GCC unroll 8
     for (size_t i = 1; i < count; i++) {
-        sum = add(sum, load(contexts[i]));
+        sum = add(sum, load(contexts[i]->lane));
     }
     const lanes against = shift_down(sum, 15);
     return (prediction){against, differ(sum, against)};
@@ -66,167 +72,215 @@ KERNEL lanes bins_of(prediction guess, lanes odd)
     return subtract(doubled, odd);
 }
 
-/* The less likely outcome is given the chance (1 - strength / 32768)^4 / 2, which is close to the
- * logistic curve. Errors are in units of 1/16384. */
+/* The less likely answer is given the chance (1 - strength / 32768)^4 / 2, which is close to the
+ * logistic curve. The error is the chance of "no", less 1 if the answer was no. */
 KERNEL void learn(ktz_logits *const *contexts, const learning *how, size_t count, prediction guess,
-                  size_t class)
+                  outcome answers)
 {
     const lanes rest = differ(guess.strength, all(INT16_MAX));
     const lanes squared = scale(rest, rest);
     const lanes unlikely = shift_down(scale(squared, squared), 2);
-    const lanes asked = first_lanes(class + 1);
-    const lanes yes = differ(asked, first_lanes(class));
-    /* The chance of "no" is `unlikely` or its complement, and the error is that, less 1 for a no.
-     */
-    const lanes chance_of_no = differ(unlikely, both(guess.against, all(0x3FFF)));
-    const lanes error = both(subtract(chance_of_no, both(differ(yes, asked), all(0x3FFF))), asked);
+    const lanes chance_of_no = differ(unlikely, both(guess.against, all(ERROR_ONE)));
+    const lanes error =
+        both(subtract(chance_of_no, both(answers.no, all(ERROR_ONE))), answers.asked);
 #pragma GCC unroll 8
     for (size_t i = 0; i < count; i++) {
-        lanes logits = load(contexts[i]);
+        lanes logits = load(contexts[i]->lane);
         if (how[i].decay != 0) {
-            logits = subtract(logits, both(scale(logits, all(how[i].decay)), asked));
+            logits = subtract(logits, both(scale(logits, all(how[i].decay)), answers.asked));
         }
-        store(contexts[i], add(logits, scale(error, all(how[i].rate))));
+        store(contexts[i]->lane, add(logits, scale(error, all(how[i].rate))));
     }
 }
 
-/* A decision's bit is 1 if the less likely outcome came. */
-KERNEL void put_class(ktz_sheet_writer *sheet, ktz_logits *const *contexts, const learning *how,
-                      size_t count, size_t class)
+/* A decision's bit is 1 if the less likely answer came. */
+KERNEL lanes decisions_of(prediction guess, outcome answers)
 {
-    const prediction guess = predict(contexts, count);
-    store_bytes(sheet->next, bins_of(guess, differ(first_lanes(class), guess.against)));
-    sheet->next += class + (class < LAST_CLASS);
-    learn(contexts, how, count, guess, class);
+    return bins_of(guess, differ(answers.no, guess.against));
 }
 
-KERNEL size_t get_class(ktz_sheet_reader *sheet, ktz_logits *const *contexts, const learning *how,
-                        size_t count)
+/* The last class needs no question of its own. */
+KERNEL size_t questions_asked(size_t chosen, size_t questions)
 {
-    const prediction guess = predict(contexts, count);
-    uint8_t bins[KTZ_CLASSES];
+    return chosen + (chosen < questions);
+}
+
+KERNEL size_t get_class(ktz_sheet_reader *sheet, const uint8_t *bins, size_t count)
+{
+    size_t chosen = 0;
+    while (chosen < count && ktz_sheet_pull(sheet, bins[chosen] / 2) != (bins[chosen] & 1U)) {
+        chosen++;
+    }
+    return chosen;
+}
+
+/* A number below 16 under one context. */
+KERNEL void put_digit(ktz_sheet_writer *sheet, ktz_logits *context, size_t digit)
+{
+    const prediction guess = predict(&context, 1);
+    const outcome answers = {first_lanes(digit + 1), first_lanes(digit)};
+    store_bytes(sheet->next, decisions_of(guess, answers));
+    sheet->next += questions_asked(digit, KTZ_LANES - 1);
+    learn(&context, &field_learning, 1, guess, answers);
+}
+
+KERNEL size_t get_digit(ktz_sheet_reader *sheet, ktz_logits *context)
+{
+    const prediction guess = predict(&context, 1);
+    uint8_t bins[KTZ_LANES];
     store_bytes(bins, bins_of(guess, guess.against));
-    size_t class = 0;
-    while (class < LAST_CLASS && ktz_sheet_pull(sheet, bins[class] / 2) != (bins[class] & 1U)) {
-        class ++;
+    const size_t digit = get_class(sheet, bins, KTZ_LANES - 1);
+    learn(&context, &field_learning, 1, guess,
+          (outcome){first_lanes(digit + 1), first_lanes(digit)});
+    return digit;
+}
+
+/* A field is sent as value + 1. One digit is half the index of its top bit. A second holds the rest
+ * of that index, and the bit below the top one. The other bits are raw. */
+KERNEL_ENTRY void put_field(ktz_field_model *model, ktz_sheet_writer *sheet, uint32_t value)
+{
+    const uint32_t top = ktz_log2(value + 1U);
+    const uint32_t raw_bits = top - (top > 0);
+    put_digit(sheet, &model->first, top / 2);
+    put_digit(sheet, &model->second[top / 2], top % 2 * 2 + ((value + 1) >> raw_bits & (top > 0)));
+    ktz_bits_put(&sheet->raw, ktz_low_bits(value + 1U, raw_bits), raw_bits);
+}
+
+KERNEL_ENTRY uint32_t get_field(ktz_field_model *model, ktz_sheet_reader *sheet)
+{
+    const size_t first = get_digit(sheet, &model->first);
+    const size_t second = get_digit(sheet, &model->second[first]) % 4;
+    const uint32_t top = (uint32_t)(2 * first + second / 2);
+    if (top == 0) {
+        return 0;
     }
-    learn(contexts, how, count, guess, class);
-    return class;
+    return (uint32_t)(((2 + second % 2) << (top - 1)) + ktz_bits_get(&sheet->input, top - 1) - 1);
 }
 
-/* A class in two bits, and in three. */
-static const uint8_t coarse_length[KTZ_CLASSES] = {0, 1, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3};
-static const uint8_t coarse_rank[KTZ_CLASSES] = {0, 1, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3};
-
-KERNEL void length_contexts(ktz_run_model *model, const ktz_run_history *history, size_t byte,
-                            ktz_logits *contexts[KTZ_RUN_CONTEXTS])
+KERNEL void find_contexts(ktz_run_model *model, const ktz_run_history *history, size_t byte,
+                          ktz_logits *contexts[KTZ_RUN_CONTEXTS])
 {
-    contexts[0] = &model->length[0][byte];
-    contexts[1] = &model->length[1][model->last[byte].length * 16 + model->last[byte].rank];
-    contexts[2] = &model->length[2][(history->lengths & 63) * 4 + (history->ranks & 3)];
-    contexts[3] =
-        &model->length[3][(history->mean_length >> 8) * 16 + (model->last[byte].mean_length >> 4)];
-    contexts[4] = &model->any_length;
+    const ktz_byte_history *own = &model->bytes[byte];
+    contexts[0] = &model->by_byte[byte];
+    contexts[1] = &model->by_mean_ranks[history->mean_rank >> 7][own->mean_rank >> 4];
+    contexts[2] = &model->by_last_run[own->last_run][own->mean_length >> 5];
+    contexts[3] = &model->by_recent_runs[history->recent % KTZ_COUNT(model->by_recent_runs)];
+    contexts[4] = &model->lately;
 }
 
-KERNEL void rank_contexts(ktz_run_model *model, const ktz_run_history *history, size_t byte,
-                          size_t length, ktz_logits *contexts[KTZ_RUN_CONTEXTS])
+KERNEL void remember(ktz_run_model *model, ktz_run_history *history, size_t byte,
+                     size_t length_class, size_t rank_class, size_t context_count)
 {
-    contexts[0] = &model->rank[0][byte];
-    contexts[1] = &model->rank[1][length * 16 + model->last[byte].rank];
-    contexts[2] = &model->rank[2][history->ranks & 255];
-    contexts[3] =
-        &model->rank[3][(history->mean_rank >> 8) * 16 + (model->last[byte].mean_rank >> 4)];
-    contexts[4] = &model->any_rank;
-}
-
-KERNEL void remember(ktz_run_model *model, ktz_run_history *history, size_t byte, size_t length,
-                     size_t rank)
-{
-    history->lengths = history->lengths << 2 | coarse_length[length];
-    history->ranks = history->ranks << 2 | coarse_rank[rank];
-    history->mean_length = (history->mean_length * 7 + ((uint32_t)length << 8)) / 8;
-    history->mean_rank = (history->mean_rank * 7 + ((uint32_t)rank << 8)) / 8;
-    model->last[byte].length = (uint8_t)length;
-    model->last[byte].rank = (uint8_t)rank;
-    model->last[byte].mean_rank = (uint8_t)((model->last[byte].mean_rank * 3U + rank * 16) / 4);
-    model->last[byte].mean_length =
-        (uint8_t)((model->last[byte].mean_length * 3U + length * 16) / 4);
-}
-
-static size_t class_of(const classes *table, uint32_t number)
-{
-    size_t class = 0;
-    while (class < LAST_CLASS && table->base[class + 1] <= number) {
-        class ++;
+    static const uint8_t coarse_rank[KTZ_RANK_CLASSES] = {0, 1, 2, 2, 2, 3, 3, 3, 3, 3, 3};
+    ktz_byte_history *own = &model->bytes[byte];
+    history->mean_rank = (7 * history->mean_rank + 256 * (uint32_t)rank_class) / 8;
+    own->mean_rank = (uint8_t)((3U * own->mean_rank + 24 * rank_class) / 4);
+    if (context_count > LIGHT_CONTEXTS) {
+        history->recent =
+            history->recent << 3 | (uint32_t)(length_class > 0) << 2 | coarse_rank[rank_class];
+        own->last_run = (uint8_t)(rank_class * KTZ_LENGTH_CLASSES + length_class);
+        own->mean_length = (uint8_t)((3U * own->mean_length + 40 * length_class) / 4);
     }
-    return class;
 }
 
-KERNEL_ENTRY void put_runs(ktz_run_model *model, ktz_sheet_writer *writer, const uint8_t *bytes,
-                           const ktz_run *runs, size_t count)
+/* The length's questions take the first lanes, and the rank's the others. */
+KERNEL outcome run_outcome(size_t length_class, size_t rank_class)
 {
-    uint8_t length_class_of[TABLED_NUMBERS];
-    uint8_t rank_class_of[TABLED_NUMBERS];
-    for (uint32_t number = 0; number < TABLED_NUMBERS; number++) {
-        length_class_of[number] = (uint8_t)class_of(&length_classes, number);
-        rank_class_of[number] = (uint8_t)class_of(&rank_classes, number);
+    const lanes length_lanes = first_lanes(LENGTH_QUESTIONS);
+    const lanes length_no = first_lanes(length_class);
+    const lanes length_asked = both(first_lanes(length_class + 1), length_lanes);
+    const lanes rank_no = first_lanes(LENGTH_QUESTIONS + rank_class);
+    const lanes rank_asked = first_lanes(ktz_min(LENGTH_QUESTIONS + rank_class + 1, KTZ_LANES));
+    return (outcome){differ(differ(length_asked, length_lanes), rank_asked),
+                     differ(differ(length_no, length_lanes), rank_no)};
+}
+
+static void tabulate_classes(const run_class *classes, size_t questions, uint8_t class_of[256])
+{
+    for (size_t number = 0, which = 0; number < 256; number++) {
+        which += which < questions && number == classes[which + 1].first;
+        class_of[number] = (uint8_t)which;
     }
+}
+
+KERNEL void put_runs_with(size_t context_count, const learning *how, ktz_run_model *model,
+                          ktz_sheet_writer *writer, const uint8_t *bytes, const ktz_run *runs,
+                          size_t count)
+{
+    uint8_t length_class_of[256];
+    uint8_t rank_class_of[256];
+    tabulate_classes(length_classes, LENGTH_QUESTIONS, length_class_of);
+    tabulate_classes(rank_classes, RANK_QUESTIONS, rank_class_of);
     /* Copies, which the byte stores below cannot alias. */
-    ktz_sheet_writer sheet = *writer;
+    ktz_sheet_writer sheet = {.next = writer->next, .raw = writer->raw};
     ktz_run_history history = model->history;
     for (size_t i = 0; i < count; i++) {
-        const size_t byte = bytes[i];
-        const uint32_t length = runs[i] >> 8;
+        const uint32_t length = (uint32_t)ktz_min(runs[i] >> 8, LONG_RUN);
         const uint32_t rank = runs[i] & 0xFF;
-        const size_t length_class = KTZ_LIKELY(length < TABLED_NUMBERS)
-                                        ? length_class_of[length]
-                                        : class_of(&length_classes, length);
+        const size_t length_class = length_class_of[length];
         const size_t rank_class = rank_class_of[rank];
 
         ktz_logits *contexts[KTZ_RUN_CONTEXTS];
-        length_contexts(model, &history, byte, contexts);
-        put_class(&sheet, contexts, length_learning, KTZ_RUN_CONTEXTS, length_class);
-        rank_contexts(model, &history, byte, length_class, contexts);
-        put_class(&sheet, contexts, rank_learning, KTZ_RUN_CONTEXTS, rank_class);
-        remember(model, &history, byte, length_class, rank_class);
+        find_contexts(model, &history, bytes[i], contexts);
+        const prediction guess = predict(contexts, context_count);
+        const outcome answers = run_outcome(length_class, rank_class);
+        const lanes decisions = decisions_of(guess, answers);
+        store_bytes(sheet.next, decisions);
+        sheet.next += questions_asked(length_class, LENGTH_QUESTIONS);
+        store_rank_bytes(sheet.next, decisions);
+        sheet.next += questions_asked(rank_class, RANK_QUESTIONS);
+        learn(contexts, how, context_count, guess, answers);
+        remember(model, &history, bytes[i], length_class, rank_class, context_count);
 
-        const uint32_t length_bits = length_classes.raw_bits[length_class];
-        const uint64_t rank_rest = rank - rank_classes.base[rank_class];
+        const run_class of_length = length_classes[length_class];
+        const run_class of_rank = rank_classes[rank_class];
         ktz_bits_put(&sheet.raw,
-                     (length - length_classes.base[length_class]) | rank_rest << length_bits,
-                     length_bits + rank_classes.raw_bits[rank_class]);
+                     (length - of_length.first) | (rank - of_rank.first) << of_length.raw_bits,
+                     (uint32_t)of_length.raw_bits + of_rank.raw_bits);
+        if (KTZ_UNLIKELY(length == LONG_RUN)) {
+            writer->next = sheet.next;
+            writer->raw = sheet.raw;
+            put_field(&model->long_run, writer, (runs[i] >> 8) - LONG_RUN);
+            sheet.next = writer->next;
+            sheet.raw = writer->raw;
+        }
     }
     model->history = history;
-    *writer = sheet;
+    writer->next = sheet.next;
+    writer->raw = sheet.raw;
 }
 
-KERNEL_ENTRY uint8_t *get_runs(ktz_run_model *model, ktz_sheet_reader *sheet, uint8_t order[256],
-                               size_t count, uint8_t *next, const uint8_t *end)
+KERNEL uint8_t *get_runs_with(size_t context_count, const learning *how, ktz_run_model *model,
+                              ktz_sheet_reader *sheet, uint8_t order[256], size_t count,
+                              uint8_t *next, const uint8_t *end)
 {
-    ktz_bit_reader raw = *sheet->input;
     ktz_run_history history = model->history;
     size_t byte = order[0];
     for (; count > 0 && next < end; count--) {
         const size_t next_byte = order[1];
         ktz_logits *contexts[KTZ_RUN_CONTEXTS];
-        length_contexts(model, &history, byte, contexts);
-        const size_t length_class = get_class(sheet, contexts, length_learning, KTZ_RUN_CONTEXTS);
-        rank_contexts(model, &history, byte, length_class, contexts);
-        const size_t rank_class = get_class(sheet, contexts, rank_learning, KTZ_RUN_CONTEXTS);
-        remember(model, &history, byte, length_class, rank_class);
+        find_contexts(model, &history, byte, contexts);
+        const prediction guess = predict(contexts, context_count);
+        uint8_t bins[KTZ_LANES];
+        store_bytes(bins, bins_of(guess, guess.against));
+        const size_t length_class = get_class(sheet, bins, LENGTH_QUESTIONS);
+        const size_t rank_class = get_class(sheet, bins + LENGTH_QUESTIONS, RANK_QUESTIONS);
+        learn(contexts, how, context_count, guess, run_outcome(length_class, rank_class));
+        remember(model, &history, byte, length_class, rank_class, context_count);
 
-        const uint32_t length_bits = length_classes.raw_bits[length_class];
-        const uint64_t bits = ktz_bits_get(&raw, length_bits + rank_classes.raw_bits[rank_class]);
-        const size_t length =
-            1U + length_classes.base[length_class] + (size_t)ktz_low_bits(bits, length_bits);
-        const size_t rank = 1U + rank_classes.base[rank_class] + (size_t)(bits >> length_bits);
+        const run_class of_length = length_classes[length_class];
+        const run_class of_rank = rank_classes[rank_class];
+        const uint64_t bits =
+            ktz_bits_get(&sheet->input, (uint32_t)of_length.raw_bits + of_rank.raw_bits);
+        size_t length = 1U + of_length.first + (size_t)ktz_low_bits(bits, of_length.raw_bits);
+        const size_t rank = 1U + of_rank.first + (size_t)(bits >> of_length.raw_bits);
+        memset(next, (int)byte, KTZ_RUN_SLACK);
+        if (KTZ_UNLIKELY(length > LONG_RUN)) {
+            length += get_field(&model->long_run, sheet);
+            memset(next, (int)byte, ktz_min(length, (size_t)(end - next)));
+        }
         if (KTZ_UNLIKELY(length > (size_t)(end - next) || rank > 255)) {
             return NULL;
-        }
-        memset(next, (int)byte, 32);
-        if (length > 32) {
-            memset(next, (int)byte, length);
         }
         next += length;
         memmove(order, order + 1, rank);
@@ -234,8 +288,26 @@ KERNEL_ENTRY uint8_t *get_runs(ktz_run_model *model, ktz_sheet_reader *sheet, ui
         byte = next_byte;
     }
     model->history = history;
-    *sheet->input = raw;
     return next;
+}
+
+KERNEL_ENTRY void put_runs(ktz_run_model *model, ktz_sheet_writer *sheet, const uint8_t *bytes,
+                           const ktz_run *runs, size_t count)
+{
+    if (model->light) {
+        put_runs_with(LIGHT_CONTEXTS, light_learning, model, sheet, bytes, runs, count);
+    } else {
+        put_runs_with(KTZ_RUN_CONTEXTS, full_learning, model, sheet, bytes, runs, count);
+    }
+}
+
+KERNEL_ENTRY uint8_t *get_runs(ktz_run_model *model, ktz_sheet_reader *sheet, uint8_t order[256],
+                               size_t count, uint8_t *next, const uint8_t *end)
+{
+    if (model->light) {
+        return get_runs_with(LIGHT_CONTEXTS, light_learning, model, sheet, order, count, next, end);
+    }
+    return get_runs_with(KTZ_RUN_CONTEXTS, full_learning, model, sheet, order, count, next, end);
 }
 
 /* Move-to-front from the last run to the first, on a table of places. Bytes not yet met are all at
@@ -286,33 +358,6 @@ KERNEL_ENTRY size_t find_runs(uint8_t *transform, size_t size, ktz_run *runs, ui
     }
     rank_runs(transform, count, runs, order, distinct);
     return count;
-}
-
-/* A field is sent as value + 1: half the index of its top bit, then the other bit of that index
- * with the bit below the top one, then the rest raw. */
-KERNEL_ENTRY void put_field(ktz_field_model *model, ktz_sheet_writer *sheet, uint32_t value)
-{
-    const uint32_t bits = ktz_log2(value + 1U);
-    const uint32_t raw_bits = bits - (bits > 0);
-    ktz_logits *context = &model->size;
-    put_class(sheet, &context, &field_learning, 1, bits / 2);
-    context = &model->top_bit[bits / 2];
-    put_class(sheet, &context, &field_learning, 1,
-              bits % 2 * 2 + (bits > 0 ? (value + 1) >> raw_bits & 1 : 0));
-    ktz_bits_put(&sheet->raw, ktz_low_bits(value + 1U, raw_bits), raw_bits);
-}
-
-KERNEL_ENTRY uint32_t get_field(ktz_field_model *model, ktz_sheet_reader *sheet)
-{
-    ktz_logits *context = &model->size;
-    const size_t high = get_class(sheet, &context, &field_learning, 1);
-    context = &model->top_bit[high];
-    const size_t low = get_class(sheet, &context, &field_learning, 1) % 4;
-    const uint32_t bits = (uint32_t)(2 * high + low / 2);
-    if (bits == 0) {
-        return 0;
-    }
-    return (uint32_t)(((2 + low % 2) << (bits - 1)) + ktz_bits_get(sheet->input, bits - 1) - 1);
 }
 
 /* clang-format off */

@@ -41,38 +41,6 @@ static ktz_part part_of(const piece *at)
     return at->span->kind == KTZ_SPAN_NOISE ? KTZ_PART_NOISE : at->region->part;
 }
 
-/*
- * Subtracts the previous record from each, or adds it back. Neighbouring differenced columns act as
- * one little-endian number, so fields of any width and alignment need no description. With
- * `swapped`, pairs are taken high address first, which does the same for 16-bit big-endian samples.
- */
-KTZ_INLINE void difference(const piece *at, const uint8_t *block, const uint8_t *from, uint8_t *to,
-                           bool encoding)
-{
-    const ktz_records records = at->region->records;
-    const size_t end = at->start + at->length;
-    size_t column = at->start % records.stride;
-    uint32_t carry = 0;
-    for (size_t turn = at->start; turn < end; turn++) {
-        const size_t partner = turn ^ records.swapped;
-        const size_t position = partner >= at->start && partner < end ? partner : turn;
-        const uint32_t active =
-            -(uint32_t)(records.differenced >> column & (position >= records.stride));
-        const uint32_t earlier = block[position - (records.stride & active)];
-        const uint32_t step = (earlier + carry) & active;
-        if (encoding) {
-            const uint32_t value = from[position - at->start] - step;
-            to[turn - at->start] = (uint8_t)value;
-            carry = value >> 31;
-        } else {
-            const uint32_t value = from[turn - at->start] + step;
-            to[position - at->start] = (uint8_t)value;
-            carry = value >> 8;
-        }
-        column = column + 1 == records.stride ? 0 : column + 1;
-    }
-}
-
 /* The copied stretch doubles, so that a short period takes few steps. */
 static void copy_repeat(uint8_t *to, size_t length, size_t distance)
 {
@@ -102,7 +70,7 @@ void ktz_split_block(const ktz_plan *plan, const uint8_t *block, uint8_t *parts[
         }
         const ktz_part part = part_of(&at);
         if (part == KTZ_PART_RECORDS) {
-            difference(&at, block, block + at.start, parts[part], true);
+            ktz_records_encode(&at.region->records, block, at.start, at.length, parts[part]);
         } else {
             memcpy(parts[part], block + at.start, at.length);
         }
@@ -122,7 +90,7 @@ void ktz_join_block(const ktz_plan *plan, uint8_t *block, const uint8_t *parts[K
         }
         const ktz_part part = part_of(&at);
         if (part == KTZ_PART_RECORDS) {
-            difference(&at, block, parts[part], block + at.start, false);
+            ktz_records_decode(&at.region->records, block, at.start, at.length, parts[part]);
         } else {
             memcpy(block + at.start, parts[part], at.length);
         }

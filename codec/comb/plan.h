@@ -6,6 +6,7 @@
 #ifndef KTZ_COMB_PLAN_H
 #define KTZ_COMB_PLAN_H
 
+#include "codec/comb/records.h"
 #include "codec/filters/scan.h"
 
 typedef enum ktz_part {
@@ -19,16 +20,8 @@ typedef enum ktz_part {
 
 /* Every region but the last is a whole number of these. */
 #define KTZ_REGION_UNIT ((size_t)256)
-#define KTZ_MAX_STRIDE 64
 /* The format's shortest repeat and shortest noise, which bound the number of spans. */
 #define KTZ_MIN_SPAN ((size_t)24)
-
-/* In records, column c is the bytes whose position in the block is c modulo the stride. */
-typedef struct ktz_records {
-    uint64_t differenced; /* bit c: column c has the byte one stride earlier taken from it */
-    uint32_t stride;
-    bool swapped; /* the bytes of each aligned pair change places first */
-} ktz_records;
 
 typedef struct ktz_region {
     ktz_part part;

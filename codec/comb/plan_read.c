@@ -4,7 +4,7 @@
 typedef struct plan_reader {
     const ktz_model_kernels *kernels;
     ktz_sheet_reader *sheet;
-    size_t sheet_pairs, left;
+    size_t sheet_items, left;
     bool sound;
     ktz_field_model fields[KTZ_FIELDS];
 } plan_reader;
@@ -14,7 +14,7 @@ static uint32_t get(plan_reader *reader, ktz_field field, size_t most)
 {
     if (reader->sound && reader->left == 0) {
         reader->sound = ktz_sheet_read(reader->sheet);
-        reader->left = reader->sheet_pairs;
+        reader->left = reader->sheet_items;
     }
     if (!reader->sound) {
         return 0;
@@ -62,12 +62,15 @@ static void get_spans(plan_reader *reader, ktz_plan *plan, size_t size)
 
 static ktz_records get_records(plan_reader *reader)
 {
-    const uint32_t shape = get(reader, KTZ_FIELD_STRIDE, 2 * KTZ_MAX_STRIDE - 1);
-    ktz_records records = {.stride = shape / 2 + 1, .swapped = shape % 2};
-    /* With an odd stride, a swapped byte could depend on one that is not yet decoded. */
-    reader->sound &= !records.swapped || records.stride % 2 == 0;
+    ktz_records records = {.layout = (ktz_layout)get(reader, KTZ_FIELD_LAYOUT, KTZ_LAYOUTS - 1)};
+    records.stride = 1 + get(reader, KTZ_FIELD_STRIDE, KTZ_MAX_STRIDE - 1);
+    if (records.layout != KTZ_LAYOUT_COLUMNS) {
+        records.row = get(reader, KTZ_FIELD_ROW, KTZ_MAX_ROW);
+        reader->sound &= ktz_min(records.stride, records.row) >= ktz_sample_width(records.layout);
+        return records;
+    }
     for (size_t column = 0; column < records.stride; column += 8) {
-        records.differenced |= (uint64_t)get(reader, KTZ_FIELD_COLUMNS, 0xFF) << column;
+        records.columns |= (uint64_t)get(reader, KTZ_FIELD_COLUMNS, 0xFF) << column;
     }
     return records;
 }
@@ -105,7 +108,7 @@ ktz_status ktz_plan_read(ktz_plan *plan, size_t size, const ktz_model_kernels *k
         return KTZ_ERR_MEMORY;
     }
     plan_reader reader = {
-        .kernels = kernels, .sheet = sheet, .sheet_pairs = ktz_sheet_pairs(size), .sound = true};
+        .kernels = kernels, .sheet = sheet, .sheet_items = ktz_sheet_items(size), .sound = true};
     get_spans(&reader, plan, size);
     get_regions(&reader, plan, size);
     return reader.sound ? KTZ_OK : KTZ_ERR_CORRUPT;

@@ -3,7 +3,7 @@
 typedef struct plan_writer {
     const ktz_model_kernels *kernels;
     ktz_sheet_writer *sheet;
-    size_t sheet_pairs, room;
+    size_t sheet_items, room;
     ktz_field_model fields[KTZ_FIELDS];
 } plan_writer;
 
@@ -11,7 +11,7 @@ static void put(plan_writer *writer, ktz_field field, size_t value)
 {
     if (writer->room == 0) {
         ktz_sheet_write(writer->sheet);
-        writer->room = writer->sheet_pairs;
+        writer->room = writer->sheet_items;
     }
     writer->room--;
     writer->kernels->put_field(&writer->fields[field], writer->sheet, (uint32_t)value);
@@ -55,6 +55,19 @@ static void put_spans(plan_writer *writer, const ktz_plan *plan)
     }
 }
 
+static void put_records(plan_writer *writer, const ktz_records *records)
+{
+    put(writer, KTZ_FIELD_LAYOUT, records->layout);
+    put(writer, KTZ_FIELD_STRIDE, records->stride - 1);
+    if (records->layout != KTZ_LAYOUT_COLUMNS) {
+        put(writer, KTZ_FIELD_ROW, records->row);
+        return;
+    }
+    for (size_t column = 0; column < records->stride; column += 8) {
+        put(writer, KTZ_FIELD_COLUMNS, records->columns >> column & 0xFF);
+    }
+}
+
 static void put_regions(plan_writer *writer, const ktz_plan *plan)
 {
     ktz_part before = KTZ_PART_TEXT;
@@ -63,11 +76,7 @@ static void put_regions(plan_writer *writer, const ktz_plan *plan)
         put(writer, (ktz_field)(KTZ_FIELD_PART + before), region->part);
         put(writer, KTZ_FIELD_REGION_LENGTH, (region->length - 1) / KTZ_REGION_UNIT);
         if (region->part == KTZ_PART_RECORDS) {
-            const ktz_records *records = &region->records;
-            put(writer, KTZ_FIELD_STRIDE, 2 * (records->stride - 1) + records->swapped);
-            for (size_t column = 0; column < records->stride; column += 8) {
-                put(writer, KTZ_FIELD_COLUMNS, records->differenced >> column & 0xFF);
-            }
+            put_records(writer, &region->records);
         }
         before = region->part;
     }
@@ -76,8 +85,8 @@ static void put_regions(plan_writer *writer, const ktz_plan *plan)
 void ktz_plan_write(const ktz_plan *plan, size_t size, const ktz_model_kernels *kernels,
                     ktz_sheet_writer *sheet)
 {
-    const size_t pairs = ktz_sheet_pairs(size);
-    plan_writer writer = {.kernels = kernels, .sheet = sheet, .sheet_pairs = pairs, .room = pairs};
+    const size_t items = ktz_sheet_items(size);
+    plan_writer writer = {.kernels = kernels, .sheet = sheet, .sheet_items = items, .room = items};
     put_spans(&writer, plan);
     put_regions(&writer, plan);
     ktz_sheet_write(sheet);

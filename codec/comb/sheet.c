@@ -1,122 +1,94 @@
 #include "codec/comb/sheet.h"
 
 #include "codec/comb/codes.h"
+#include "codec/comb/gather.h"
 #include "codec/comb/weight_code.h"
 
 enum {
-    DECISIONS_IN_PAIR = 30,
-    RAW_BYTES_IN_PAIR = 8,
-    OVERSHOOT = 16
+    /* The most that an item takes: a long run, with the field for its length. */
+    DECISIONS_IN_ITEM = 16 + 15 + 4,
+    RAW_BYTES_IN_ITEM = 8
 };
 
 /* Every bin may end in a short word. */
-static size_t most_words(size_t pairs)
+static size_t most_words(size_t items)
 {
-    return pairs * DECISIONS_IN_PAIR / KTZ_WORD_BITS + KTZ_BINS;
+    return items * DECISIONS_IN_ITEM / KTZ_WORD_BITS + KTZ_BINS;
 }
 
-size_t ktz_sheet_writer_memory(size_t pairs)
+static size_t decisions_room(size_t items)
 {
-    return ktz_arena_cost(pairs * DECISIONS_IN_PAIR + OVERSHOOT) +
-           ktz_arena_cost(pairs * RAW_BYTES_IN_PAIR + 8) +
-           2 * ktz_arena_cost(most_words(pairs) * sizeof(uint64_t)) +
-           ktz_arena_cost(most_words(pairs)) + ktz_arena_cost(sizeof(ktz_binomials));
+    return items * DECISIONS_IN_ITEM + KTZ_WORD_BITS;
 }
 
-bool ktz_sheet_writer_init(ktz_sheet_writer *writer, ktz_arena *arena, size_t pairs,
+static size_t raw_room(size_t items)
+{
+    return items * RAW_BYTES_IN_ITEM + 8;
+}
+
+size_t ktz_sheet_writer_memory(size_t items)
+{
+    return ktz_arena_cost(decisions_room(items)) + ktz_arena_cost(raw_room(items)) +
+           ktz_arena_cost(most_words(items) * sizeof(uint64_t)) +
+           ktz_arena_cost(sizeof(ktz_binomials));
+}
+
+bool ktz_sheet_writer_init(ktz_sheet_writer *writer, ktz_codec_env *env, size_t items,
                            ktz_bit_writer *output)
 {
-    if (arena->capacity - arena->used < ktz_sheet_writer_memory(pairs)) {
+    ktz_arena *arena = &env->arena;
+    if (arena->capacity - arena->used < ktz_sheet_writer_memory(items)) {
         return false;
     }
-    const size_t raw_capacity = pairs * RAW_BYTES_IN_PAIR + 8;
-    writer->output = output;
-    writer->next = writer->decisions = ktz_arena_take(arena, pairs * DECISIONS_IN_PAIR + OVERSHOOT);
-    writer->raw = ktz_bit_writer_on(ktz_arena_take(arena, raw_capacity), raw_capacity);
-    writer->words = ktz_arena_take(arena, most_words(pairs) * sizeof(uint64_t));
-    writer->sorted_words = ktz_arena_take(arena, most_words(pairs) * sizeof(uint64_t));
-    writer->word_bins = ktz_arena_take(arena, most_words(pairs));
+    *writer = (ktz_sheet_writer){.output = output, .cpu = env->cpu};
+    writer->next = writer->decisions = ktz_arena_take(arena, decisions_room(items));
+    writer->raw = ktz_bit_writer_on(ktz_arena_take(arena, raw_room(items)), raw_room(items));
+    writer->words = ktz_arena_take(arena, most_words(items) * sizeof(uint64_t));
     writer->binomials = ktz_arena_take(arena, sizeof(ktz_binomials));
     ktz_binomials_init(writer->binomials);
     return true;
 }
 
-typedef struct bin {
-    const uint64_t *words;
-    size_t word_count;
-    uint64_t rest; /* the bits after the last whole word, at the top, and a marker below them */
-} bin;
-
-#define EMPTY_WORD (UINT64_C(1) << 63)
-
-static void fill_bins(ktz_sheet_writer *writer, bin bins[KTZ_BINS])
+/* words[length / 64] holds the last bits, or is 0. */
+static void write_bin(const ktz_binomials *binomials, const uint64_t *words, size_t length,
+                      ktz_bit_writer *output)
 {
-    uint64_t open[KTZ_BINS];
-    size_t counts[KTZ_BINS] = {0};
-    for (size_t i = 0; i < KTZ_BINS; i++) {
-        open[i] = EMPTY_WORD;
-    }
-    size_t total = 0;
-    const uint8_t *const end = writer->next;
-    for (const uint8_t *decision = writer->decisions; decision < end; decision++) {
-        const size_t which = *decision / 2;
-        const uint64_t before = open[which];
-        open[which] = before >> 1 | (uint64_t)*decision << 63;
-        if (KTZ_UNLIKELY(before & 1)) {
-            writer->words[total] = open[which];
-            writer->word_bins[total++] = (uint8_t)which;
-            counts[which]++;
-            open[which] = EMPTY_WORD;
-        }
-    }
-    uint64_t *next[KTZ_BINS];
-    for (size_t i = 0, start = 0; i < KTZ_BINS; start += counts[i++]) {
-        next[i] = writer->sorted_words + start;
-        bins[i] = (bin){next[i], counts[i], open[i]};
-    }
-    for (size_t i = 0; i < total; i++) {
-        *next[writer->word_bins[i]]++ = writer->words[i];
-    }
-}
-
-static void write_bin(const ktz_binomials *binomials, const bin *from, ktz_bit_writer *output)
-{
-    const uint32_t rest_length = 63 - ktz_lowest_bit(from->rest);
-    ktz_put_number(output, from->word_count * KTZ_WORD_BITS + rest_length);
-    if (from->word_count > 0) {
+    const size_t whole = length / KTZ_WORD_BITS;
+    const size_t rest_length = length % KTZ_WORD_BITS;
+    ktz_put_number(output, length);
+    if (whole > 0) {
         size_t ones = 0;
-        for (size_t i = 0; i < from->word_count; i++) {
-            ones += ktz_popcount(from->words[i]);
+        for (size_t i = 0; i < whole; i++) {
+            ones += ktz_popcount(words[i]);
         }
-        const uint32_t mean = (uint32_t)ktz_min(4 * ones / from->word_count, 255);
+        const uint32_t mean = (uint32_t)ktz_min(4 * ones / whole, 255);
         ktz_bits_put(output, mean, KTZ_WEIGHT_MEAN_BITS);
         ktz_weight_code code;
         ktz_weight_code_init(&code, mean);
-        for (size_t i = 0; i < from->word_count; i++) {
-            const uint32_t weight = ktz_popcount(from->words[i]);
+        for (size_t i = 0; i < whole; i++) {
+            const uint32_t weight = ktz_popcount(words[i]);
             ktz_weight_put(&code, output, weight);
-            ktz_put_below(output, ktz_word_rank(binomials, from->words[i]),
+            ktz_put_below(output, ktz_word_rank(binomials, words[i]),
                           binomials->of[KTZ_WORD_BITS][weight]);
         }
     }
-    const uint64_t rest = from->rest >> 1 >> (63 - rest_length);
-    ktz_put_below(output, ktz_popcount(rest), rest_length + 1);
-    ktz_put_below(output, ktz_word_rank(binomials, rest),
-                  binomials->of[rest_length][ktz_popcount(rest)]);
+    const uint32_t weight = ktz_popcount(words[whole]);
+    ktz_put_below(output, weight, rest_length + 1);
+    ktz_put_below(output, ktz_word_rank(binomials, words[whole]),
+                  binomials->of[rest_length][weight]);
 }
 
 void ktz_sheet_write(ktz_sheet_writer *writer)
 {
-    bin bins[KTZ_BINS];
-    fill_bins(writer, bins);
-    size_t used = KTZ_BINS;
-    while (used > 0 && bins[used - 1].word_count == 0 && bins[used - 1].rest == EMPTY_WORD) {
-        used--;
-    }
+    const size_t count = (size_t)(writer->next - writer->decisions);
     ktz_bit_writer output = *writer->output;
-    ktz_put_below(&output, used, KTZ_BINS + 1);
-    for (size_t i = 0; i < used; i++) {
-        write_bin(writer->binomials, &bins[i], &output);
+    ktz_put_number(&output, count);
+    ktz_slice_decisions(writer->decisions, count);
+    for (size_t bin = 0, left = count; left > 0; bin++) {
+        const size_t length =
+            ktz_gather_bin(writer->cpu, writer->decisions, count, bin, writer->words);
+        write_bin(writer->binomials, writer->words, length, &output);
+        left -= length;
     }
 
     ktz_bit_reader raw = ktz_bit_reader_on(writer->raw.data, writer->raw.size);
@@ -131,20 +103,20 @@ void ktz_sheet_write(ktz_sheet_writer *writer)
     writer->next = writer->decisions;
 }
 
-size_t ktz_sheet_reader_memory(size_t pairs)
+size_t ktz_sheet_reader_memory(size_t items)
 {
-    const size_t room = most_words(pairs) + KTZ_UNRANK_BATCH;
+    const size_t room = most_words(items) + KTZ_UNRANK_BATCH;
     return ktz_arena_cost(room * sizeof(uint64_t)) + ktz_arena_cost(room) +
            ktz_arena_cost(sizeof(ktz_binomials));
 }
 
-bool ktz_sheet_reader_init(ktz_sheet_reader *reader, ktz_arena *arena, size_t pairs,
-                           ktz_bit_reader *input)
+bool ktz_sheet_reader_init(ktz_sheet_reader *reader, ktz_arena *arena, size_t items,
+                           ktz_bit_reader input)
 {
-    if (arena->capacity - arena->used < ktz_sheet_reader_memory(pairs)) {
+    if (arena->capacity - arena->used < ktz_sheet_reader_memory(items)) {
         return false;
     }
-    *reader = (ktz_sheet_reader){.input = input, .capacity = most_words(pairs)};
+    *reader = (ktz_sheet_reader){.input = input, .capacity = most_words(items)};
     reader->words = ktz_arena_take(arena, (reader->capacity + KTZ_UNRANK_BATCH) * sizeof(uint64_t));
     reader->weights = ktz_arena_take(arena, reader->capacity + KTZ_UNRANK_BATCH);
     reader->binomials = ktz_arena_take(arena, sizeof(ktz_binomials));
@@ -175,16 +147,17 @@ static void read_bin(const ktz_binomials *binomials, ktz_bit_reader *input, size
 
 bool ktz_sheet_read(ktz_sheet_reader *reader)
 {
-    ktz_bit_reader input = *reader->input;
-    const size_t used = (size_t)ktz_get_below(&input, KTZ_BINS + 1);
+    ktz_bit_reader input = reader->input;
+    uint64_t left = ktz_get_number(&input);
     size_t total = 0;
     for (size_t i = 0; i < KTZ_BINS; i++) {
-        const uint64_t length = i < used ? ktz_get_number(&input) : 0;
-        if (length > (uint64_t)(reader->capacity - total) * KTZ_WORD_BITS) {
+        const uint64_t length = left > 0 ? ktz_get_number(&input) : 0;
+        if (length > left || length > (uint64_t)(reader->capacity - total) * KTZ_WORD_BITS) {
             return false;
         }
         read_bin(reader->binomials, &input, (size_t)length, reader->weights + total,
                  reader->words + total);
+        left -= length;
         reader->unread[i] = 1;
         reader->next[i] = reader->words + total;
         total += (size_t)(length + KTZ_WORD_BITS - 1) / KTZ_WORD_BITS;
@@ -194,6 +167,6 @@ bool ktz_sheet_read(ktz_sheet_reader *reader)
         reader->words[total] = reader->weights[total] = 0;
     }
     ktz_words_unrank(reader->binomials, reader->words, reader->weights, total);
-    *reader->input = input;
-    return ktz_sheet_sound(reader);
+    reader->input = input;
+    return left == 0 && ktz_sheet_sound(reader);
 }

@@ -7,29 +7,28 @@
 #ifndef KTZ_COMB_SHEET_H
 #define KTZ_COMB_SHEET_H
 
-#include "codec/base/arena.h"
 #include "codec/base/bits.h"
+#include "codec/codec.h"
 #include "codec/comb/enumerative.h"
 
-#define KTZ_BINS 32
-/* A sheet holds up to this many pairs of numbers. A number takes at most 15 decisions and 32 raw
- * bits. */
-#define KTZ_SHEET_PAIRS ((size_t)1 << 18)
+#define KTZ_BINS 16
+/* A sheet holds up to this many items: runs, or fields of the plan. */
+#define KTZ_SHEET_ITEMS ((size_t)1 << 18)
 
 typedef struct ktz_sheet_writer {
     uint8_t *next; /* where the model puts decisions, as 2 * bin + bit; it may overshoot by 16 */
     ktz_bit_writer raw;
     ktz_bit_writer *output;
     uint8_t *decisions;
-    uint64_t *words, *sorted_words;
-    uint8_t *word_bins;
+    uint64_t *words;
+    ktz_cpu cpu;
     ktz_binomials *binomials;
 } ktz_sheet_writer;
 
-size_t ktz_sheet_writer_memory(size_t pairs);
+size_t ktz_sheet_writer_memory(size_t items);
 
-/* For sheets of up to `pairs` pairs. False if the arena is too small. */
-bool ktz_sheet_writer_init(ktz_sheet_writer *writer, ktz_arena *arena, size_t pairs,
+/* For sheets of up to so many items. False if the arena is too small. */
+bool ktz_sheet_writer_init(ktz_sheet_writer *writer, ktz_codec_env *env, size_t items,
                            ktz_bit_writer *output);
 
 /* Codes what the model has put, and starts the next sheet. */
@@ -39,16 +38,16 @@ typedef struct ktz_sheet_reader {
     uint64_t unread[KTZ_BINS]; /* the rest of each bin's current word, below a marker bit */
     const uint64_t *next[KTZ_BINS], *end[KTZ_BINS];
     bool exhausted; /* the model asked a bin for a word that it does not have */
-    ktz_bit_reader *input;
+    ktz_bit_reader input;
     size_t capacity; /* in words */
     uint64_t *words;
     uint8_t *weights;
     ktz_binomials *binomials;
 } ktz_sheet_reader;
 
-size_t ktz_sheet_reader_memory(size_t pairs);
-bool ktz_sheet_reader_init(ktz_sheet_reader *reader, ktz_arena *arena, size_t pairs,
-                           ktz_bit_reader *input);
+size_t ktz_sheet_reader_memory(size_t items);
+bool ktz_sheet_reader_init(ktz_sheet_reader *reader, ktz_arena *arena, size_t items,
+                           ktz_bit_reader input);
 
 /* Decodes the bins of the next sheet, and leaves the input at its raw bits. False if corrupt. */
 bool ktz_sheet_read(ktz_sheet_reader *reader);
@@ -72,7 +71,7 @@ KTZ_INLINE uint32_t ktz_sheet_pull(ktz_sheet_reader *reader, size_t bin)
 /* Whether the model has kept within the sheet so far. */
 KTZ_INLINE bool ktz_sheet_sound(const ktz_sheet_reader *reader)
 {
-    return !reader->exhausted && !ktz_bits_overrun(reader->input);
+    return !reader->exhausted && !ktz_bits_overrun(&reader->input);
 }
 
 #endif

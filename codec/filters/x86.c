@@ -33,6 +33,26 @@ KTZ_INLINE uint32_t reverse_low_bytes(uint32_t value)
     return (value & 0xFF00FF00U) | (value & 0xFF) << 16 | (value >> 16 & 0xFF);
 }
 
+/* Object files have 0 in every operand that the linker will fill in. It stays 0, and the distance
+ * that would have become 0 takes its place. */
+KTZ_INLINE uint32_t shift(uint32_t distance, uint32_t here)
+{
+    const uint32_t address = wrap_near(distance + here);
+    if (distance == 0) {
+        return 0;
+    }
+    return address != 0 ? address : wrap_near(here);
+}
+
+KTZ_INLINE uint32_t unshift(uint32_t address, uint32_t here)
+{
+    const uint32_t distance = wrap_near(address - here);
+    if (address == 0) {
+        return 0;
+    }
+    return distance != 0 ? distance : wrap_near(-here);
+}
+
 /* An operand is passed over whether or not it changes, so no opcode is ever read from one. */
 KTZ_INLINE void convert(uint8_t *data, size_t size, size_t origin, bool encoding)
 {
@@ -47,8 +67,8 @@ KTZ_INLINE void convert(uint8_t *data, size_t size, size_t origin, bool encoding
         if (i <= size && is_near(operand[3])) {
             const uint32_t value = ktz_load32(operand);
             const uint32_t here = (uint32_t)(origin + i);
-            ktz_store32(operand, encoding ? reverse_low_bytes(wrap_near(value + here))
-                                          : wrap_near(reverse_low_bytes(value) - here));
+            ktz_store32(operand, encoding ? reverse_low_bytes(shift(value, here))
+                                          : unshift(reverse_low_bytes(value), here));
         }
     }
 }
