@@ -4,7 +4,8 @@
 
 #include "codec/comb/model.h"
 
-#define KERNEL KTZ_INLINE
+/* Not forced inline: sanitizers would take long to compile the result. */
+#define KERNEL static inline
 #define KERNEL_ENTRY static
 
 typedef ktz_logits lanes;

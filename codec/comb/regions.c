@@ -34,7 +34,7 @@ static bool looks_like_text(const uint8_t *unit)
 static ktz_region classify(const uint8_t *unit, ktz_part before)
 {
     const bool text = looks_like_text(unit);
-    if (text && before != KTZ_PART_RECORDS) {
+    if (text && (before == KTZ_PART_TEXT || before == KTZ_PART_BINARY)) {
         return (ktz_region){.part = KTZ_PART_TEXT};
     }
     if (ktz_x86_evidence(unit, UNIT) >=

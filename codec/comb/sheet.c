@@ -93,9 +93,9 @@ void ktz_sheet_write(ktz_sheet_writer *writer)
 
     ktz_bit_reader raw = ktz_bit_reader_on(writer->raw.data, writer->raw.size);
     for (size_t left = 8 * raw.size; left > 0;) {
-        const uint32_t count = (uint32_t)ktz_min(left, KTZ_BITS_MAX);
-        ktz_bits_put(&output, ktz_bits_get(&raw, count), count);
-        left -= count;
+        const uint32_t step = (uint32_t)ktz_min(left, KTZ_BITS_MAX);
+        ktz_bits_put(&output, ktz_bits_get(&raw, step), step);
+        left -= step;
     }
     ktz_bits_put(&output, writer->raw.pending, writer->raw.pending_count);
     *writer->output = output;

@@ -124,7 +124,7 @@ static void buckets_too_large_for_one_group(void)
     const size_t size = 1200000;
     uint8_t *data = sample_new(size, SAMPLE_NOISE, 1);
     for (size_t i = 0; i < size; i++) {
-        data[i] = i % 12 < 10 ? "\1\0\1\1\1\1\1\1\1\1"[i % 12] : data[i] & 1;
+        data[i] = (uint8_t)(i % 12 < 10 ? i % 12 != 1 : data[i] & 1);
     }
     CU_ASSERT(sorts_within_limit(data, size));
     check_transform(data, size, ktz_cpu_detect());

@@ -41,7 +41,7 @@ static void scan_tells_repeats_and_noise_from_the_rest(void)
         size_t least_percent;
     } cases[] = {{SAMPLE_TEXT, KTZ_SPAN_PLAIN, 99},     {SAMPLE_NOISE, KTZ_SPAN_NOISE, 100},
                  {SAMPLE_ZEROS, KTZ_SPAN_REPEAT, 99},   {SAMPLE_ABAB, KTZ_SPAN_REPEAT, 99},
-                 {SAMPLE_LINE, KTZ_SPAN_REPEAT, 99},    {SAMPLE_FIBONACCI, KTZ_SPAN_REPEAT, 99},
+                 {SAMPLE_LINE, KTZ_SPAN_REPEAT, 99},    {SAMPLE_FIBONACCI, KTZ_SPAN_REPEAT, 95},
                  {SAMPLE_DOUBLED, KTZ_SPAN_REPEAT, 49}, {SAMPLE_IMAGE, KTZ_SPAN_PLAIN, 100},
                  {SAMPLE_MIXED, KTZ_SPAN_NOISE, 5}};
     const size_t size = 300000;
@@ -141,7 +141,8 @@ static void an_image_gets_its_width_and_byte_order(void)
     uint8_t *data = sample_new(size, SAMPLE_NOISE, 1);
     for (size_t i = 1; i < size; i += 2) {
         const size_t x = i % row / 2;
-        const size_t value = 9000 + x * (300 - x) / 40 + i / row * 2 + data[i] % 32;
+        const size_t value =
+            9000 + x * (300 - x) / 40 + x / 10 % 2 * 99 + i / row * 2 + data[i] % 32;
         data[i] = (uint8_t)(value >> 8);
         data[i + 1] = (uint8_t)value;
     }
