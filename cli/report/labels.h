@@ -24,10 +24,10 @@ typedef struct label {
     spot point;
     double width; /* 0 for a point without a label */
     /* The results: */
-    bool placed;
     box place;
-    bool has_leader; /* the label stands too far off to do without */
     segment leader;
+    bool placed;
+    bool has_leader; /* the label stands too far off to do without */
 } label;
 
 typedef struct label_field {
