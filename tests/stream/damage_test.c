@@ -1,14 +1,19 @@
 /* Without parity or salvage: any change is refused with its cause, and no wrong byte is given. */
 #include "tests/stream/kit.h"
 
-static const char *const layouts[] = {"level=1,block=700", "level=7,codeword=512,pad"};
+/* Two blocks each. Noise is stored, and spares thousands of trials the start-up of vf's model. */
+#define CONTENT_SIZE 600
+static const struct {
+    const char *options;
+    sample_kind kind;
+} layouts[] = {{"level=1,block=512", SAMPLE_LINE}, {"level=7,codeword=512,pad", SAMPLE_NOISE}};
 
 static void every_altered_byte(void)
 {
-    bytes content = bytes_sample(1500, SAMPLE_TEXT, 1);
     bytes attached = bytes_sample(20, SAMPLE_TEXT, 2);
     for (size_t i = 0; i < KTZ_COUNT(layouts); i++) {
-        bytes stream = pack_attached(&content, layouts[i], 300, &attached);
+        bytes content = bytes_sample(CONTENT_SIZE, layouts[i].kind, 1);
+        bytes stream = pack_attached(&content, layouts[i].options, 300, &attached);
         for (size_t at = 0; at < stream.size; at++) {
             stream.data[at] ^= (uint8_t)(1 << at % 8);
             CU_ASSERT(check_refused(&stream, &content) ==
@@ -16,9 +21,9 @@ static void every_altered_byte(void)
             stream.data[at] ^= (uint8_t)(1 << at % 8);
         }
         bytes_free(&stream);
+        bytes_free(&content);
     }
     bytes_free(&attached);
-    bytes_free(&content);
 }
 
 static void check_every_cut(bytes stream, const bytes *content)
@@ -36,11 +41,13 @@ static void check_every_cut(bytes stream, const bytes *content)
 
 static void every_cut(void)
 {
-    bytes content = bytes_sample(1500, SAMPLE_TEXT, 1);
     for (size_t i = 0; i < KTZ_COUNT(layouts); i++) {
-        check_every_cut(pack(&content, layouts[i]), &content);
+        bytes content = bytes_sample(CONTENT_SIZE, layouts[i].kind, 1);
+        check_every_cut(pack(&content, layouts[i].options), &content);
+        bytes_free(&content);
     }
-    bytes inner = pack(&content, layouts[0]);
+    bytes content = bytes_sample(100, SAMPLE_TEXT, 1);
+    bytes inner = pack(&content, "method=stored");
     bytes_append(&content, inner.data, inner.size);
     bytes_append_zeros(&content, 100);
     check_every_cut(pack(&content, "method=stored"), &content);

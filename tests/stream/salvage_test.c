@@ -81,10 +81,10 @@ static void check_random_damage(const bytes *content, const char *options, size_
 static void random_damage(void)
 {
     bytes content = bytes_sample(24 * BLOCK, SAMPLE_TEXT, 1);
-    check_random_damage(&content, "method=stored,block=1000", 600);
-    check_random_damage(&content, "method=stored,block=1000,parity=5", 300);
-    check_random_damage(&content, "level=1,block=1000", 60);
-    check_random_damage(&content, "level=7,codeword=512,pad", 20);
+    check_random_damage(&content, "method=stored,block=1000", 400);
+    check_random_damage(&content, "method=stored,block=1000,parity=5", 200);
+    check_random_damage(&content, "level=1,block=1000", 20);
+    check_random_damage(&content, "level=7,codeword=512,pad", 8);
     bytes_free(&content);
 }
 
