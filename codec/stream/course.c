@@ -8,11 +8,6 @@ static bool has_flag(const ktz_frame *frame, uint8_t flag)
     return (frame->flags & flag) != 0;
 }
 
-static bool tells_content_offset(const ktz_frame *frame)
-{
-    return frame->kind == KTZ_FRAME_BLOCK || frame->kind == KTZ_FRAME_END;
-}
-
 void ktz_course_enter(ktz_course *course, const ktz_frame *frame)
 {
     const bool first = has_flag(frame, KTZ_FLAG_FIRST);
@@ -41,7 +36,8 @@ static ktz_status check_first(const ktz_item *item, ktz_error *error)
 {
     const ktz_frame *frame = &item->frame;
     if (has_flag(frame, KTZ_FLAG_FIRST) && frame->previous == 0 &&
-        frame->kind != KTZ_FRAME_PARITY && (!tells_content_offset(frame) || frame->offset == 0)) {
+        frame->kind != KTZ_FRAME_PARITY &&
+        (!ktz_frame_places_content(frame) || frame->offset == 0)) {
         return KTZ_OK;
     }
     if (frame->kind != KTZ_FRAME_BLOCK) {
@@ -102,7 +98,7 @@ ktz_status ktz_course_check(const ktz_course *course, const ktz_item *item, ktz_
     if (course->phase == KTZ_PHASE_CLOSING) {
         return misplaced(item, error, "it follows the end marker");
     }
-    if ((tells_content_offset(frame) && frame->offset != course->content) ||
+    if ((ktz_frame_places_content(frame) && frame->offset != course->content) ||
         (course->linked && frame->previous != course->previous) ||
         (course->complete && !continues(course, frame))) {
         return misplaced(item, error, "data is missing, repeated or out of order");

@@ -58,6 +58,12 @@ static inline size_t ktz_frame_length(const ktz_frame *frame)
     return KTZ_HEADER_SIZE + frame->payload_size;
 }
 
+/* Whether the frame's offset is one in the stream's content. */
+static inline bool ktz_frame_places_content(const ktz_frame *frame)
+{
+    return frame->kind == KTZ_FRAME_BLOCK || frame->kind == KTZ_FRAME_END;
+}
+
 uint32_t ktz_crc32(const uint8_t *data, size_t size);
 
 /* Continues from `crc`, which is 0 at first. */

@@ -76,15 +76,17 @@ static size_t find_stream_start(const uint8_t *data, size_t span, size_t availab
 /* Writes the records afresh, and marks those that differ. False if there is no memory. */
 static bool renew_parity(const ktz_stripe *stripe, uint8_t *data, bool *renewed)
 {
-    uint8_t *fresh = malloc(ktz_stripe_parity_size(stripe));
-    const bool made = fresh != NULL && ktz_stripe_encode(stripe, data, fresh);
+    ktz_buffer parity = {0};
+    const bool made = ktz_buffer_reserve(&parity, ktz_stripe_parity_size(stripe)) &&
+                      ktz_stripe_encode(stripe, data, parity.data);
+    const uint8_t *fresh = parity.data;
     for (size_t number = 0; made && number < stripe->records; number++) {
         const size_t at = number * KTZ_RECORD_SIZE;
         const size_t size = ktz_stripe_record_size(stripe, number);
         renewed[number] = memcmp(data + stripe->size + at, fresh + at, size) != 0;
         memcpy(data + stripe->size + at, fresh + at, size);
     }
-    free(fresh);
+    ktz_buffer_free(&parity);
     return made;
 }
 

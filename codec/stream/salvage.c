@@ -84,8 +84,8 @@ static void skip_record(ktz_salvage *salvage, ktz_input *input, ktz_course *cour
 
 static bool goes_back(const ktz_course *course, const ktz_frame *frame)
 {
-    const bool placed = frame->kind == KTZ_FRAME_BLOCK || frame->kind == KTZ_FRAME_END;
-    return (frame->flags & KTZ_FLAG_FIRST) != 0 || (placed && frame->offset < course->content);
+    return (frame->flags & KTZ_FLAG_FIRST) != 0 ||
+           (ktz_frame_places_content(frame) && frame->offset < course->content);
 }
 
 /* Another stream's frame is an intruder if ours goes on after it, and else a new start. */
@@ -131,17 +131,17 @@ static void bridge(ktz_salvage *salvage, const ktz_input *input, ktz_course *cou
 static void meet_own(ktz_salvage *salvage, ktz_input *input, ktz_course *course, ktz_item *item)
 {
     const ktz_frame *frame = &item->frame;
-    const bool placed = frame->kind == KTZ_FRAME_BLOCK || frame->kind == KTZ_FRAME_END;
-    if (goes_back(course, frame) && (salvage->adrift || (frame->flags & KTZ_FLAG_FIRST) != 0)) {
+    const bool back = goes_back(course, frame);
+    /* It has the right offset, but was written after other data than ours. */
+    const bool unrelated = frame->kind == KTZ_FRAME_BLOCK && frame->offset == course->content &&
+                           course->linked && !salvage->adrift;
+    if (back && (salvage->adrift || (frame->flags & KTZ_FLAG_FIRST) != 0)) {
         leave_stream(salvage, course, item); /* for another that starts with the same content */
-    } else if (goes_back(course, frame)) {
-        skip_to(salvage, input, course, item->place + item->length); /* a repeat */
-    } else if (placed && frame->offset > course->content) {
+    } else if (back || unrelated) {
+        skip_to(salvage, input, course, item->place + item->length);
+    } else if (ktz_frame_places_content(frame) && frame->offset > course->content) {
         bridge(salvage, input, course, item);
         course->linked = course->complete = false;
-    } else if (course->linked && !salvage->adrift && frame->kind == KTZ_FRAME_BLOCK) {
-        /* It has the right offset, but was written after other data than ours. */
-        skip_to(salvage, input, course, item->place + item->length);
     } else {
         course->linked = course->complete = false;
         course->parity = (frame->flags & KTZ_FLAG_PARITY) != 0;

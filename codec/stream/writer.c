@@ -155,20 +155,27 @@ static bool make_room(ktz_buffer *input, size_t more, size_t job_size)
     return ktz_buffer_reserve(input, doubled <= 4 * KTZ_MIB ? doubled : job_size);
 }
 
+static ktz_status begin_job(ktz_writer *writer)
+{
+    while (ktz_pool_full(&writer->pool) || ktz_pool_has_result(&writer->pool)) {
+        KTZ_TRY(write_oldest(writer));
+    }
+    writer->filling = ktz_pool_new_job(&writer->pool);
+    return writer->filling != NULL ? KTZ_OK
+                                   : ktz_fail_plainly(&writer->monitor.error, KTZ_ERR_MEMORY);
+}
+
 static ktz_status feed(ktz_writer *writer, const uint8_t *data, size_t size)
 {
     const size_t job_size = writer->settings.job_size;
     while (size > 0) {
         KTZ_TRY(ktz_monitor_tick(&writer->monitor));
         if (writer->filling == NULL) {
-            while (ktz_pool_full(&writer->pool) || ktz_pool_has_result(&writer->pool)) {
-                KTZ_TRY(write_oldest(writer));
-            }
-            writer->filling = ktz_pool_new_job(&writer->pool);
+            KTZ_TRY(begin_job(writer));
         }
         ktz_job *job = writer->filling;
-        const size_t step = job == NULL ? 0 : ktz_min(size, job_size - job->input.size);
-        if (job == NULL || !make_room(&job->input, step, job_size) ||
+        const size_t step = ktz_min(size, job_size - job->input.size);
+        if (!make_room(&job->input, step, job_size) ||
             !ktz_buffer_append(&job->input, data, step)) {
             return ktz_fail_plainly(&writer->monitor.error, KTZ_ERR_MEMORY);
         }
