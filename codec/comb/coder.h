@@ -64,8 +64,8 @@ ktz_status ktz_comb_decode(ktz_codec_env *env, const uint8_t *payload, size_t pa
 
 typedef struct ktz_comb_level {
     size_t block_size;
-    uint32_t sort_bits; /* a sort takes at most 2^sort_bits bytes */
     size_t min_repeat;  /* at least KTZ_MIN_SPAN */
+    uint32_t sort_bits; /* a sort takes at most 2^sort_bits bytes */
     bool light;         /* the model with fewer contexts */
 } ktz_comb_level;
 

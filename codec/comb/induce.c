@@ -104,6 +104,7 @@ static void refill(const uint8_t *text, ktz_suffix *suffixes, uint32_t count)
         found += (uint32_t)suffixes[i] < KTZ_SUFFIX_ONE_BYTE;
     }
     for (uint32_t i = 0; i < found; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.*): set before `found` passed it */
         suffixes[empty[i]] = ktz_suffix_at(text, (uint32_t)suffixes[empty[i]]);
     }
 }
