@@ -116,7 +116,7 @@ static bool write_archive(creation *self, const tar_request *request, const tar_
 static void inherit_access(creation *self, const char *path)
 {
     struct stat *old = &self->replaced;
-    if (self->output.temporary == NULL || stat(path, old) != 0) {
+    if (!cli_output_is_file(&self->output) || stat(path, old) != 0) {
         *old = (struct stat){0};
         return;
     }

@@ -1,4 +1,4 @@
-ktz_script_test(fidelity)
-ktz_script_test(usage)
+ktz_script_test(fidelity LABELS plain)
+ktz_script_test(usage LABELS plain)
 ktz_script_test(safety)
 ktz_script_test(damage)

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # What the tests of ktz-tar share.
-# shellcheck source=../support/harness.sh
-source "$(dirname "${BASH_SOURCE[0]}")/../support/harness.sh"
+# shellcheck source=../cli/helpers.sh
+source "$(dirname "${BASH_SOURCE[0]}")/../cli/helpers.sh"
 umask 022
 
 small_tree() {
@@ -53,17 +53,7 @@ give_away() {
     [[ $EUID -ne 0 ]] || chown -R 65534:65534 .
 }
 
-# overwrite FILE OFFSET COUNT [KIND]: with zeros, or another kind of ktz-sample.
-overwrite() {
-    ktz-sample "${4:-zeros}" "$3" | dd of="$1" bs=64K seek="$2" oflag=seek_bytes conv=notrunc status=none
-}
-
-# wait_for COMMAND...: until it succeeds, for half a minute at most.
-wait_for() {
-    local try
-    for ((try = 0; try < 600; try++)); do
-        "$@" && return
-        sleep 0.05
-    done
-    fail "waited in vain for: $*"
+# spoil FILE OFFSET COUNT [KIND]: with zeros, or another kind of ktz-sample.
+spoil() {
+    ktz-sample "${4:-zeros}" "$3" | overwrite "$1" "$2"
 }

@@ -22,11 +22,11 @@ expect_restored() {
 }
 
 test_foreign_and_empty_input() {
-    ktz-sample text 5000 >text
-    expect_status 1 ktz-tar -tf text
-    expect_message 'text: .*not .*ktz'
-    ktz -1 text
-    expect_status 1 ktz-tar -tf text.ktz
+    ktz-sample text 5000 >notes
+    expect_status 1 ktz-tar -tf notes
+    expect_message 'notes: .*not .*ktz'
+    ktz -1 notes
+    expect_status 1 ktz-tar -tf notes.ktz
     expect_message 'Unrecognized archive format'
     expect_status 1 ktz-tar -x </dev/null
     expect_status 1 ktz-tar -tf absent
@@ -47,8 +47,7 @@ test_a_truncated_archive() {
 
 test_a_damaged_member_does_not_replace_a_good_file() {
     noisy_archive
-    overwrite a.ktz 250000 1
-    overwrite a.ktz 250001 1 abab
+    flip_bit a.ktz 250000
     cp -a src out
     expect_status 1 ktz-tar -xf a.ktz -C out
     expect_message 'a.ktz: .*offset [0-9]+'
@@ -60,7 +59,7 @@ test_a_damaged_member_does_not_replace_a_good_file() {
 test_a_damaged_tar_header_is_reported() {
     noisy_archive --format=ustar
     ktz -dc a.ktz >a.tar
-    overwrite a.tar 512 10 abab
+    spoil a.tar 512 10 abab
     ktz -1 a.tar
     expect_status 1 ktz-tar -xf a.tar.ktz -C out
     expect_message 'Damaged tar archive'
@@ -71,8 +70,8 @@ test_the_index_spares_the_blocks_of_other_members() {
     noisy_archive
     ktz-tar -tvf a.ktz >listing
     ktz-tar -tvf a.ktz --no-index | diff listing -
-    overwrite a.ktz 1000 280000
-    overwrite a.ktz 430000 70000
+    spoil a.ktz 1000 280000
+    spoil a.ktz 430000 70000
     ktz-tar -tvf a.ktz | diff listing -
     expect_status 0 ktz-tar -xf a.ktz -C out src/3
     expect_restored 3
@@ -85,7 +84,7 @@ test_parity_heals_any_place_from_a_file_and_a_pipe() {
     size=$(stat -c %s a.ktz)
     for offset in 0 250000 $((size - 15000)); do
         cp a.ktz hit.ktz
-        overwrite hit.ktz "$offset" 15000 "$([[ $offset -eq 250000 ]] && echo noise || echo zeros)"
+        spoil hit.ktz "$offset" 15000 "$([[ $offset -eq 250000 ]] && echo noise || echo zeros)"
         rm -rf out/src
         expect_status 0 ktz-tar -xf hit.ktz -C out
         [[ $offset -gt 250000 ]] || expect_message healed
@@ -102,7 +101,7 @@ test_salvage_names_what_it_leaves_out() {
     for index in --threads=2 --no-index; do
         rm -rf out
         noisy_archive "$index"
-        overwrite a.ktz 250000 4096
+        spoil a.ktz 250000 4096
         expect_status 1 ktz-tar -x --salvage -C out < <(cat a.ktz)
         expect_message 'src/2: left out'
         expect_message 'src/link-to-2: left out: it is a hard link'
@@ -120,7 +119,7 @@ test_salvage_with_a_lost_start() {
     expect_message 'src/1: left out'
     expect_restored 2 3 4 link-to-2
     rm -r out/src
-    overwrite a.ktz 0 120000
+    spoil a.ktz 0 120000
     expect_status 1 ktz-tar -xf a.ktz -C out
     expect_status 1 ktz-tar -xf a.ktz -C out --salvage --no-index
     expect_message 'members may be lost with their names'
@@ -142,7 +141,7 @@ test_salvage_of_what_gnu_tar_wrote_with_a_nested_tar() {
     noisy_archive
     tar -cf src/1 -C src 3 4
     tar --sort=name -I 'ktz -1 --block=16K' -cf a.ktz src
-    overwrite a.ktz 100000 3000
+    spoil a.ktz 100000 3000
     expect_status 1 ktz-tar -xf a.ktz -C out --salvage
     expect_message "nested archive's members were passed over"
     expect_equal "$(ls out)" src

@@ -104,8 +104,8 @@ test_sparse_files_stay_sparse() {
     truncate -s 9G src/hole
     ktz-sample text 5000 >src/ends-in-hole
     truncate -s 3M src/ends-in-hole src/islands
-    overwrite src/islands 1000000 5000 text
-    overwrite src/islands 3145000 728 text
+    spoil src/islands 1000000 5000 text
+    spoil src/islands 3145000 728 text
     [[ $(du -sk src | cut -f1) -lt 1000 ]] || skip "the file system has no holes"
     ktz-tar -1 -cf a.ktz src
     [[ $(ktz -dc a.ktz | wc -c) -lt 100000 ]]

@@ -34,7 +34,7 @@ test_a_file_that_changes_while_it_is_read() {
     archive_during truncate -s 3000000 src/big
     expect_message 'src/big: changed while being read'
     expect_equal "$(ktz-tar -xOf a.ktz src/rest)" rest
-    archive_during overwrite src/big 0 10
+    archive_during spoil src/big 0 10
     expect_message 'src/big: changed while being read'
     archive_during truncate -s 1500000 src/big
     expect_message 'src/big: shrank .* zeros from offset 1500000'
@@ -153,7 +153,7 @@ test_a_signal_leaves_no_partial_archive() {
     mkdir out
     truncate -s 100G endless
     ktz-tar -1 --format=gnutar -cf out/a.ktz endless &
-    wait_for has_files out ktz
+    wait_until has_files out ktz
     kill_and_check $!
     expect_equal "$(files_in out)" ""
 }
@@ -167,7 +167,7 @@ test_a_signal_leaves_no_partial_member() {
     ktz-tar -xf pipe -C out --threads=1 &
     exec 3>pipe
     head -c 1500000 a.ktz >&3
-    wait_for has_files out partial
+    wait_until has_files out partial
     kill_and_check $!
     expect_equal "$(files_in out) $(<out/big)" "big old"
 }

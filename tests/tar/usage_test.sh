@@ -166,7 +166,7 @@ test_lists_of_names_as_any_system_saves_them() {
     expect_equal "$(ktz-tar -1c -T /dev/null | ktz -d | wc -c)" 1024
     expect_status 1 ktz-tar -cf b.ktz -T - <<<'a '
     expect_message 'ends in a space'
-    echo a >2
+    echo a >./2
     expect_equal "$(ktz-tar -1c -T 2 | names_in -)" a
     expect_status 1 ktz-tar -cf b.ktz -T absent a
     [[ ! -e b.ktz ]]
