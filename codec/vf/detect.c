@@ -47,7 +47,7 @@ static uint32_t cost_as_bytes(const uint8_t *bytes, size_t pixel)
     return cost;
 }
 
-/* Whether strings recur, other than those of a flat stretch. In a measured signal few do. */
+/* Whether more than one string in `one_in` recurs, flat stretches aside. In a signal few do. */
 static bool has_phrases(const uint8_t *bytes, size_t pixel, size_t one_in)
 {
     uint32_t seen[1024] = {0};
@@ -82,12 +82,6 @@ static bool has_still_channel(const uint8_t *bytes, const vf_layout *layout)
     return layout->sample_size == 2 && least * 3 < most;
 }
 
-static bool same_format(const vf_layout *a, const vf_layout *b)
-{
-    return a->sample_size == b->sample_size && a->channels == b->channels &&
-           a->big_endian == b->big_endian && a->offset == b->offset;
-}
-
 static const uint8_t *aligned(const uint8_t *data, size_t place, const vf_layout *layout)
 {
     return data + place + (place + layout->offset) % layout->sample_size;
@@ -114,7 +108,7 @@ static vf_layout smoothest(const vf_layout *last, const uint8_t *data, const siz
         }
         uint32_t cost = cost_as_signal(aligned(data, places[0], &layout), &layout) +
                         cost_as_signal(aligned(data, places[1], &layout), &layout);
-        if (same_format(last, &layout)) {
+        if (vf_same_samples(last, &layout)) {
             cost -= cost / 128;
             layout.stride = last->stride;
         }
@@ -130,9 +124,9 @@ static vf_layout smoothest(const vf_layout *last, const uint8_t *data, const siz
 static bool suits(const uint8_t *bytes, const vf_layout *layout, bool going_on)
 {
     const size_t pixel = (size_t)layout->sample_size * layout->channels;
-    return 16 * cost_as_signal(bytes, layout) <
-               (going_on ? 24 : 16) * cost_as_bytes(bytes, pixel) &&
-           !has_phrases(bytes, pixel, going_on ? 2 : 6) && !has_still_channel(bytes, layout);
+    const uint32_t limit = cost_as_bytes(bytes, pixel) * (going_on ? 3 : 2) / 2;
+    return cost_as_signal(bytes, layout) < limit && !has_phrases(bytes, pixel, going_on ? 2 : 6) &&
+           !has_still_channel(bytes, layout);
 }
 
 static uint32_t distance_at(const int16_t *samples, size_t lag)
@@ -182,8 +176,9 @@ void ktz_vf_detect(vf_detector *detector, const uint8_t *data, size_t size, size
     const size_t spare = end - start - VF_DETECT_MIN;
     const size_t places[2] = {start + spare / 4, start + spare - spare / 4 + VF_DETECT_MIN / 2};
     const vf_layout layout = smoothest(&detector->layout, data, places, stride);
-    const bool going_on = detector->found && same_format(&layout, &detector->layout);
+    const bool going_on = detector->found && vf_same_samples(&layout, &detector->layout);
     const bool first = suits(aligned(data, places[0], &layout), &layout, going_on);
+    /* The verdict changes only if both places agree. */
     detector->found =
         first == going_on ? first : suits(aligned(data, places[1], &layout), &layout, going_on);
     if (detector->found) {

@@ -14,6 +14,12 @@ typedef struct vf_detector {
     size_t next_row_search; /* which is too slow to repeat in every window */
 } vf_detector;
 
+KTZ_INLINE bool vf_same_samples(const vf_layout *a, const vf_layout *b)
+{
+    return a->sample_size == b->sample_size && a->channels == b->channels &&
+           a->big_endian == b->big_endian && a->offset == b->offset;
+}
+
 /* Judges the window from `start` to `end` of `size` bytes. `stride` is that of its records, or 0.
  */
 void ktz_vf_detect(vf_detector *detector, const uint8_t *data, size_t size, size_t start,

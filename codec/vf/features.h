@@ -10,19 +10,6 @@ KTZ_INLINE uint32_t byte_back(const vf_strand *strand, uint32_t distance)
     return distance <= strand->position ? strand->data[strand->position - distance] : 0;
 }
 
-/* What came after the last letter, and after the last two, the previous times. */
-KTZ_INLINE void track_successors(vf_model *model, vf_strand *strand)
-{
-    const uint32_t recent = (uint32_t)strand->recent;
-    uint32_t *after_one = &strand->after_one[recent >> 8 & 0xFF];
-    uint32_t *after_two = &model->after_two[(recent >> 8 & 0xFFFF) * 40503 & model->small_mask];
-    *after_one = *after_one << 8 | (recent & 0xFF);
-    *after_two = *after_two << 8 | (recent & 0xFF);
-    strand->features[VF_AFTER_ONE] = strand->after_one[recent & 0xFF] & (uint32_t)0xFFFF;
-    strand->features[VF_AFTER_TWO] =
-        model->after_two[(recent & 0xFFFF) * 40503 & model->small_mask] & (uint32_t)0xFFFF;
-}
-
 KTZ_INLINE bool is_word_letter(uint32_t byte)
 {
     return ((byte | 0x20) - 'a' < 26) | (byte >= 0x80);
@@ -33,7 +20,6 @@ KTZ_INLINE void track_words(uint32_t *features, uint32_t byte)
     const uint32_t word = features[VF_WORD];
     const bool within = is_word_letter(byte);
     const bool ended = !within & (word != 0);
-    features[VF_EARLIER_WORD] = ended ? features[VF_LAST_WORD] : features[VF_EARLIER_WORD];
     features[VF_LAST_WORD] = ended ? word : features[VF_LAST_WORD];
     features[VF_WORD] = vf_hash(word, byte < 0x80 ? byte | 0x20 : byte) & (0U - within);
 }
@@ -71,12 +57,12 @@ KTZ_INLINE void track_lines(vf_strand *strand, uint32_t byte)
     if (byte == '\n' || byte == 0) {
         text->field_above = text->previous_line_start = text->line_start;
         text->line_start = strand->position;
-        text->fields = 0;
+        features[VF_FIELD] = 0;
         features[VF_LINE_HEAD] = features[VF_LINE_HEAD] << 8 & 0xFF00;
     } else if (is_delimiter(byte)) {
         while (text->field_above + 1 < text->line_start && data[text->field_above++] != byte) {
         }
-        text->fields += byte != ' ' || 0;
+        features[VF_FIELD] += byte != ' ';
     } else {
         text->field_above +=
             text->field_above + 1 < text->line_start && !is_delimiter(data[text->field_above]);
@@ -86,18 +72,20 @@ KTZ_INLINE void track_lines(vf_strand *strand, uint32_t byte)
     const uint32_t above = text->previous_line_start + column;
     features[VF_COLUMN] = (uint32_t)ktz_min(column, 255);
     features[VF_ABOVE] = above < text->line_start ? data[above] : 0;
-    features[VF_FIELD] = text->fields;
     features[VF_FIELD_ABOVE] = data[text->field_above];
 }
 
+/* A level tracks only what its contexts use. */
 KTZ_INLINE void track_text(vf_strand *strand, uint32_t level, uint32_t byte)
 {
     uint32_t *features = strand->features;
     track_words(features, byte);
-    if (level >= 9) {
+    if (level >= 8) {
         const uint32_t class = class_of(byte);
         const uint32_t shape = features[VF_SHAPE];
         features[VF_SHAPE] = class == (shape & 0xFF) ? shape : shape << 8 | class;
+    }
+    if (level >= 9) {
         track_lines(strand, byte);
         track_brackets(&strand->text, byte);
         features[VF_BRACKET] = strand->text.brackets & 0xFFFF;
@@ -109,11 +97,12 @@ KTZ_INLINE void track_text(vf_strand *strand, uint32_t level, uint32_t byte)
  * that is stored just before or after them. Each rule is applied to the 32 bits that end with that
  * byte, wherever the numbers start, and the 24 of them that are known settle the carry.
  */
-KTZ_INLINE void guess_number(vf_strand *strand, vf_guess *guess, uint32_t stride)
+KTZ_INLINE void guess_number(vf_strand *strand, vf_guess *guess)
 {
+    const uint32_t stride = strand->numbers.stride;
     vf_numbers *numbers = &strand->numbers;
-    if (stride < 8 || strand->position < 2 * stride + 8) {
-        guess->state = 0;
+    if (strand->position < 2 * stride + 8) {
+        *guess = (vf_guess){0};
         return;
     }
     const uint8_t *here = strand->data + strand->position - 3;
@@ -132,7 +121,8 @@ KTZ_INLINE void guess_number(vf_strand *strand, vf_guess *guess, uint32_t stride
         best = hits[i] > hits[best] ? i : best;
     }
     guess->letter = numbers->expected[best];
-    guess->state = hits[best] >> 4 | (uint32_t)(hits[best] & 8) << 1 |
+    /* The last four hits, the one before them, and whether the byte merely repeats. */
+    guess->state = (uint32_t)hits[best] >> 4 | (uint32_t)(hits[best] & 8) << 1 |
                    (uint32_t)(guess->letter == above[3]) << 5;
     strand->features[VF_NUMBER] = guess->letter | (uint32_t)(hits[best] >> 6) << 8;
 }
@@ -153,7 +143,7 @@ KTZ_INLINE void track_records(vf_strand *strand, vf_shape shape, uint32_t byte)
         above | byte_back(strand, 2 * stride) << 8 | byte_back(strand, 3 * stride) << 16;
     features[VF_ABOVE_AROUND] =
         above | byte_back(strand, stride + 1) << 8 | byte_back(strand, stride - 1) << 16;
-    guess_number(strand, &strand->guesses[shape.followers], stride);
+    guess_number(strand, &strand->guesses[shape.followers]);
 }
 
 #endif

@@ -27,8 +27,8 @@ KTZ_INLINE const uint8_t *expected_bytes(const vf_model *model, const vf_strand 
 KTZ_INLINE bool address_comes(vf_model *model, const vf_strand *strand)
 {
     const uint8_t *expected = expected_bytes(model, strand, 0, X86_OPERAND);
-    uint16_t *odds = &model->address_odds[2 * (strand->recent & 0xFF) +
-                                          (expected != NULL && is_distance(expected))];
+    uint16_t *odds =
+        &model->address_odds[strand->recent & 0xFF][expected != NULL && is_distance(expected)];
     const bool actual = !model->coder.decoding && is_distance(model->input + strand->position);
     const bool comes = vf_code_bit(&model->coder, actual, *odds) != 0;
     *odds = (uint16_t)(comes ? *odds + (KTZ_PHRASE_ONE - *odds) / 32 : *odds - *odds / 32U);
@@ -49,7 +49,7 @@ KTZ_INLINE void address_begin(const vf_model *model, vf_strand *strand, vf_shape
     if (!model->coder.decoding) {
         value->actual = ktz_load32(model->input + strand->position) + strand->position;
     }
-    strand->features[VF_HERE] = strand->position >> 8;
+    strand->features[VF_HERE] = strand->position >> VF_NEARBY_BITS;
     strand->profile = VF_ADDRESS;
 }
 
@@ -116,8 +116,9 @@ KTZ_INLINE void letter_begin(vf_model *model, vf_strand *strand, vf_shape shape)
         vf_hash(value->coded, left) << 5 | (left + 1 + 4U * (value->coded == 0));
 }
 
-/* Adds a byte to the phrase. Only the first byte of a value has its place filed. */
-KTZ_INLINE void accept(vf_strand *strand, vf_shape shape, uint32_t byte, bool filed)
+/* Adds a byte to the phrase. A follower's line is settled once for a value, so at most its
+ * first byte can be filed. */
+KTZ_INLINE void take_byte(vf_strand *strand, vf_shape shape, uint32_t byte, bool filed)
 {
     strand->data[strand->position++] = (uint8_t)byte;
     for (size_t i = 0; i < shape.followers; i++) {
@@ -126,21 +127,18 @@ KTZ_INLINE void accept(vf_strand *strand, vf_shape shape, uint32_t byte, bool fi
         } else {
             strand->followers[i].candidate += strand->followers[i].candidate != 0;
         }
-        follower_hash(&strand->followers[i], follower_shift(shape, i), byte);
+        follower_hash(&strand->followers[i], shape.follower_shifts[i], byte);
     }
 }
 
-KTZ_INLINE void byte_end(vf_model *model, vf_strand *strand, vf_shape shape)
+KTZ_INLINE void byte_end(vf_strand *strand, vf_shape shape)
 {
     const uint32_t byte = strand->letter;
     for (size_t i = 0; i < shape.followers; i++) {
         follower_judge(&strand->followers[i], strand->guesses[i].letter == byte, 1);
     }
-    accept(strand, shape, byte, true);
+    take_byte(strand, shape, byte, true);
     strand->recent = strand->recent << 8 | byte;
-    if (shape.level >= 9) {
-        track_successors(model, strand);
-    }
     if (strand->profile == VF_TEXT) {
         track_text(strand, shape.level, byte);
     } else if (strand->profile == VF_X86) {
@@ -164,7 +162,7 @@ KTZ_INLINE void address_end(vf_strand *strand, vf_shape shape)
         follower_judge(follower, other_way || address == expected, X86_OPERAND);
     }
     for (uint32_t i = 0; i < X86_OPERAND; i++) {
-        accept(strand, shape, distance >> (8 * i) & 0xFF, false);
+        take_byte(strand, shape, distance >> (8 * i) & 0xFF, false);
     }
     track_address(strand, address);
 }
@@ -179,9 +177,9 @@ KTZ_INLINE void sample_end(vf_strand *strand, vf_shape shape)
     const uint32_t sample =
         (value->coded + predicted - ERROR_BIAS) & ((1U << (8 * value->size)) - 1);
     for (uint32_t i = 0; i < value->size; i++) {
-        accept(strand, shape,
-               sample >> (8 * (strand->layout.big_endian ? value->size - 1 - i : i)) & 0xFF,
-               i == 0);
+        take_byte(strand, shape,
+                  sample >> (8 * (strand->layout.big_endian ? value->size - 1 - i : i)) & 0xFF,
+                  i == 0);
     }
     const int32_t error = sample_difference(sample, predicted);
     strand->recent = strand->recent << 8 | magnitude_of((uint32_t)abs(error)) << 1 | (error < 0);
@@ -193,7 +191,7 @@ KTZ_INLINE void letter_end(vf_model *model, vf_strand *strand, vf_shape shape)
 {
     vf_value *value = &strand->value;
     if (KTZ_LIKELY(value->size == 0)) {
-        byte_end(model, strand, shape);
+        byte_end(strand, shape);
         return;
     }
     value->coded = value->coded << 8 | strand->letter;

@@ -1,7 +1,4 @@
-/*
- * The match model: followers that each expect the byte which came next at an earlier place, and the
- * gate, which estimates whether the best of them is right.
- */
+/* The match model: followers that each expect the byte which came next at an earlier place. */
 #ifndef KTZ_VF_MATCH_H
 #define KTZ_VF_MATCH_H
 
@@ -10,25 +7,20 @@
 enum {
     PLACES_IN_LINE = 16,
     VERIFIED_MAX = 64, /* bytes compared when a place is taken up */
-    HASHED_MAX = 32    /* bytes that a follower's hash can depend on */
+    HASHED_MAX = 16    /* no fewer bytes than a follower's hash covers */
 };
-
-/* Each byte moves a follower's hash up by this many bits, so that it covers 64 / shift bytes. */
-KTZ_INLINE uint32_t follower_shift(vf_shape shape, size_t index)
-{
-    return shape.followers == 1 ? 13 : index == 0 ? 6 : 16;
-}
 
 KTZ_INLINE void follower_hash(vf_follower *follower, uint32_t shift, uint32_t byte)
 {
     follower->hash = (follower->hash << shift) + (byte + 1) * VF_MULTIPLIER;
 }
 
-/* Settles the line in which the place after the next byte is filed, so that it can be sent for. */
+/* Settles the line in which the place after the next byte is filed, so that it can be sent for.
+ * The second follower keeps to its own strand, where short matches are best. */
 KTZ_INLINE void follower_aim(const vf_model *model, vf_strand *strand, size_t index)
 {
     vf_follower *follower = &strand->followers[index];
-    if (follower->length >= 24) {
+    if (follower->length >= VF_IDLE_FROM) {
         follower->line = NULL;
         return;
     }
@@ -39,13 +31,15 @@ KTZ_INLINE void follower_aim(const vf_model *model, vf_strand *strand, size_t in
     follower->check = (uint32_t)mixed;
 }
 
+/* After a repeat, the first follower goes on from its source. */
 static inline void followers_begin(vf_strand *strand, vf_shape shape, uint32_t distance)
 {
     for (size_t i = 0; i < shape.followers; i++) {
         vf_follower *follower = &strand->followers[i];
         follower->candidate = 0;
+        follower->hash = 0;
         for (size_t back = ktz_min(strand->position, HASHED_MAX); back > 0; back--) {
-            follower_hash(follower, follower_shift(shape, i),
+            follower_hash(follower, shape.follower_shifts[i],
                           strand->data[strand->position - back]);
         }
     }
@@ -83,7 +77,7 @@ KTZ_INLINE void follower_judge(vf_follower *follower, bool hit, uint32_t size)
 {
     follower->misses = 2 * follower->misses + !hit;
     const uint32_t kept =
-        0U - ((follower->source != 0) & (ktz_popcount(follower->misses & 0xFFFF) <= 8));
+        0U - ((follower->source != 0) & (ktz_popcount(follower->misses & 0xFFFF) <= VF_MISSES_MAX));
     follower->source = (follower->source + size) & kept;
     follower->length = (follower->length + size) & kept & (0U - hit);
 }
@@ -100,8 +94,8 @@ KTZ_INLINE void follower_file(vf_strand *strand, size_t index, uint32_t byte)
     const uint32_t check = key >> 22 << VF_POSITION_BITS;
     const uint32_t place = *slot ^ check;
     *slot = check ^ strand->position;
-    const bool wanted =
-        (follower->length < 16) & (place < VF_PHRASE_MAX) & (place != follower->source);
+    const bool wanted = (follower->length < VF_CONTENT_FROM) & (place < VF_PHRASE_MAX) &
+                        (place != follower->source);
     follower->candidate = place & (0U - wanted);
     __builtin_prefetch(strand->data + follower->candidate);
 }
@@ -112,9 +106,10 @@ KTZ_INLINE void follower_choose(const vf_model *model, vf_strand *strand, vf_sha
 {
     vf_follower *follower = &strand->followers[index];
     const uint32_t end = readable_end(model, strand);
-    if (follower->candidate - 1 < end) {
+    if (follower->candidate != 0 && follower->candidate <= end) {
         const uint32_t length = agreement(strand->data, follower->candidate, strand->position);
-        if (length > follower->length && length >= (index + 1 < shape.followers ? 8 : 4)) {
+        const uint32_t least = index + 1 < shape.followers ? VF_TAKE_UP_LONG : VF_TAKE_UP_SHORT;
+        if (length > follower->length && length >= least) {
             follower->source = follower->candidate;
             follower->length = length;
             follower->misses = 0;
@@ -135,45 +130,6 @@ KTZ_INLINE uint32_t follower_state(const vf_model *model, const vf_follower *fol
     const uint32_t state = model->length_steps[ktz_min(follower->length, 255)] +
                            missed[ktz_popcount(follower->misses)];
     return state & (0U - (follower->source != 0));
-}
-
-/* Picks the better follower's letter. Returns the logit, in 256ths, that it is right. */
-KTZ_INLINE int32_t gate_estimate(vf_model *model, vf_strand *strand, vf_shape shape)
-{
-    const vf_guess *guesses = strand->guesses;
-    const bool second =
-        shape.followers == 1
-            ? ((guesses[1].state % 16 == 15) & (guesses[0].state % 16 < 10)) |
-                  (guesses[0].state == 0)
-            : (strand->followers[1].length > strand->followers[0].length) | (guesses[0].state == 0);
-    const vf_guess best = guesses[second];
-    const vf_guess other = guesses[!second];
-    const uint32_t rival =
-        other.state % 16 + (other.letter != best.letter) * (16U + 16U * (other.state >= 16));
-    const uint32_t key =
-        ((uint32_t)strand->recent + strand->features[VF_PREFIX]) << 8 | best.letter;
-    vf_gate *gate = &strand->gate;
-    gate->terms[0] = &model->gate_by_state[best.state * VF_GUESS_STATES + rival + second * 4096U];
-    gate->terms[1] = &model->gate_hashed[(key & 0xFFFF) * 0x2F0B4C47U >> 16 & model->small_mask];
-    gate->terms[2] =
-        &model->gate_hashed[(key & (uint32_t)-1) * 0x9E3779B1U >> 16 & model->small_mask];
-    const int32_t logit = vf_clamp(((*gate->terms[0] + *gate->terms[1] + *gate->terms[2]) >> 3) +
-                                       (int32_t)(best.state % 16) * 60 - 200,
-                                   -3000, 3000);
-    gate->letter = best.letter;
-    gate->logit = logit;
-    gate->probability = vf_squash(model, (int16_t)(8 * logit));
-    return logit;
-}
-
-KTZ_INLINE void gate_learn(const vf_gate *gate, bool hit)
-{
-    const int32_t error = (int32_t)(hit * KTZ_PHRASE_ONE) - (int32_t)gate->probability;
-    const int32_t rates[] = {60, 150, 600};
-    for (size_t i = 0; i < KTZ_COUNT(gate->terms); i++) {
-        const int32_t term = *gate->terms[i] + ((error * rates[i] + 0x8000) >> 16);
-        *gate->terms[i] = (int16_t)vf_clamp(term, INT16_MIN, INT16_MAX);
-    }
 }
 
 #endif

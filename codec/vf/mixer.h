@@ -1,147 +1,100 @@
 /*
- * Predicts a nibble from the counters of its contexts, codes it, and learns from it. Written on the
- * functions of lanes_plain.h or lanes_avx2.h, one of which comes first.
- *
- * A bucket is a row. Each node's lane is a counter: a logit in 4096ths, whose low 4 bits are a
- * count. Lane 0 is a tag: 8 bits of check, 4 of history, and the nibble seen last. The history is 0
- * in an empty bucket, and else a 1 followed by up to three bits that tell which nibbles repeated
- * the one before.
+ * Predicts a nibble as a weighted sum of logits, codes it, and moves the weights down the gradient
+ * of its cost. Written on the functions of lanes_plain.h or lanes_avx2.h, one of which comes first.
  */
 #ifndef KTZ_VF_MIXER_H
 #define KTZ_VF_MIXER_H
 
-#include "codec/vf/model.h"
+#include "codec/vf/counters.h"
 
-#define COUNT_MASK 15
-
-/* A low nibble's line is near its high nibble's, which spares the memory a page walk. */
-VF_KERNEL vf_row *line_for(const vf_model *model, const vf_strand *strand, size_t context,
-                           uint32_t place)
+/* Whether a letter is still possible at this place. */
+VF_KERNEL bool is_alive(uint32_t letter, uint32_t place)
 {
-    return model->buckets + 2 * (size_t)(strand->lines[context] ^ place);
+    return (place == 0) | (letter / 16 + 1 == place);
 }
 
-/* Hashes the contexts of the next letter. */
-VF_KERNEL void mixer_locate(const vf_model *model, vf_strand *strand, vf_shape shape)
+/* The weight sets that are in use for one nibble. A copy of its own stays in registers. */
+typedef struct selection {
+    vf_row *sets[VF_SELECTORS_MAX];
+} selection;
+
+VF_KERNEL selection select_weights(const vf_weights *weights, vf_strand *strand, vf_shape shape,
+                                   uint32_t place)
 {
-    const uint64_t salt = (uint64_t)strand->features[VF_PREFIX] << 24;
-    const vf_context *contexts = ktz_vf_contexts[model->level - VF_MIN_LEVEL][strand->profile];
-    for (uint32_t i = 0; i < shape.contexts; i++) {
-        const vf_context *context = &contexts[i];
-        uint64_t hash =
-            (strand->recent | ~context->mask) * VF_MULTIPLIER + strand->features[context->first];
-        hash = ((hash << 32 | hash >> 32) + strand->features[context->second] + salt +
-                i * UINT64_C(0x5BD1E995)) *
-               VF_MULTIPLIER;
-        strand->lines[i] = (uint32_t)((hash >> 36) * model->lines >> 28);
-        strand->checks[i] = (uint32_t)(hash >> 21) & 0xFF00;
+    const size_t half = place != 0;
+    const size_t trust = (size_t)strand->gate.trust * is_alive(strand->gate.letter, place);
+    const size_t sets[VF_SELECTORS_MAX] = {
+        VF_SETS_BY_TRUST + 2 * trust + half, VF_SETS_BY_PLACE + place,
+        VF_SETS_BY_SITUATION + 2 * (size_t)strand->situation + half};
+    selection chosen = {{0}};
+    for (size_t i = 0; i < shape.selectors; i++) {
+        chosen.sets[i] = strand->nibble.selected_weights[i] =
+            weights->selected + sets[i] * vf_input_count(shape);
     }
+    return chosen;
 }
 
-VF_KERNEL void mixer_prefetch(const vf_model *model, const vf_strand *strand, vf_shape shape,
-                              uint32_t place)
+/* Notes an input, and returns its share of the sum. */
+VF_KERNEL lanes weigh(vf_nibble *nibble, vf_shape shape, const selection *chosen, size_t index,
+                      const vf_row *own, const vf_row *row)
 {
-    for (size_t i = 0; i < shape.contexts; i++) {
-        __builtin_prefetch(line_for(model, strand, i, place));
-    }
-}
-
-/* 0 for the bucket that has the check, and else more the more it has been used. */
-VF_KERNEL uint32_t claim_of(const vf_row *bucket, uint32_t check)
-{
-    const uint32_t count = bucket->lane[1] & COUNT_MASK;
-    return (uint32_t)ktz_min(((uint16_t)bucket->lane[0] ^ check) & 0xFF00, count + 1);
-}
-
-/* Finds a context's bucket, or picks the less used of the line's two to give way. Returns the
- * bucket's state, which is 0 if it was not found. */
-VF_KERNEL uint32_t find_bucket(vf_model *model, vf_strand *strand, size_t context, uint32_t place)
-{
-    static const uint8_t maturity[16] = {0, 0, 0, 0, 0, 0, 8, 8, 8, 8, 8, 16, 16, 16, 16, 16};
-    vf_nibble *nibble = &strand->nibble;
-    vf_row *line = line_for(model, strand, context, place);
-    const uint32_t check = strand->checks[context];
-    const uint32_t first = claim_of(&line[0], check);
-    const uint32_t second = claim_of(&line[1], check);
-    vf_row *bucket = line + (second < first);
-    const vf_row *found = first * second == 0 ? bucket : &model->blank;
-    const uint32_t tag = found->lane[0] & 0xFF;
-    nibble->buckets[context] = bucket;
-    nibble->found[context] = found;
-    nibble->tags[context] = (uint8_t)tag;
-    nibble->checks[context] = (uint16_t)check;
-    return (tag >> 4) + maturity[found->lane[1] & COUNT_MASK];
-}
-
-VF_KERNEL lanes weigh(vf_nibble *nibble, vf_row *const *selected, vf_shape shape, size_t index,
-                      const vf_row *own, lanes input)
-{
+    const lanes input = lanes_load(row);
     lanes weight = lanes_load(own);
     for (size_t i = 0; i < shape.selectors; i++) {
-        weight = lanes_add(weight, lanes_load(&selected[i][index]));
+        weight = lanes_add(weight, lanes_load(&chosen->sets[i][index]));
     }
     lanes_store(&nibble->inputs[index], input);
     return lanes_scale(input, weight);
 }
 
-/* `place` is 0 for a high nibble, and 1 more than the high nibble for a low one. Weights are in
- * 16384ths. */
-VF_KERNEL void mixer_predict(vf_model *model, vf_strand *strand, vf_shape shape, uint32_t place)
+VF_KERNEL lanes weigh_guess(const vf_model *model, vf_strand *strand, vf_shape shape,
+                            const selection *chosen, size_t index, uint32_t place)
+{
+    const vf_guess guess = strand->guesses[index];
+    const size_t half = place != 0;
+    const bool alive = (guess.state != 0) & is_alive(guess.letter, place);
+    const uint32_t expected = half ? guess.letter % 16 : guess.letter / 16;
+    vf_row *own = model->weights[strand->profile].by_guess +
+                  (half * VF_GUESSES_MAX + index) * VF_GUESS_STATES + guess.state;
+    strand->nibble.own_weights[shape.contexts + index] = own;
+    return weigh(&strand->nibble, shape, chosen,
+                 (size_t)shape.contexts * shape.context_inputs + index, own,
+                 &model->guess_inputs[alive ? expected : VF_LANES]);
+}
+
+VF_KERNEL void mixer_predict(const vf_model *model, vf_strand *strand, vf_shape shape,
+                             uint32_t place)
 {
     const vf_weights *weights = &model->weights[strand->profile];
-    vf_nibble *nibble = &strand->nibble;
+    const selection chosen = select_weights(weights, strand, shape, place);
     const size_t half = place != 0;
-    uint32_t states[VF_CONTEXTS_MAX] = {0};
-    uint32_t known = 0;
-    VF_UNROLLED
-    for (size_t i = 0; i < shape.contexts; i++) {
-        states[i] = find_bucket(model, strand, i, place);
-        known += states[i] != 0;
-    }
-
-    const size_t inputs = shape.contexts * shape.context_inputs + shape.followers + 1;
-    const uint32_t trust = strand->gate.trust * (!half | (strand->gate.letter >> 4 == place - 1));
-    const size_t selections[VF_SELECTORS_MAX] = {
-        2 * trust + half, 32 + place, 96 + 2 * strand->situation + half, 64 + 2 * known + half};
-    vf_row *selected[VF_SELECTORS_MAX] = {0};
-    for (size_t i = 0; i < shape.selectors; i++) {
-        nibble->selected_weights[i] = selected[i] = weights->selected + selections[i] * inputs;
-    }
-
+    vf_nibble *nibble = &strand->nibble;
     lanes sum = lanes_all(0);
-    if (shape.level > 7)
-        sum = lanes_multiply(
-            lanes_load(&model->paths[half ? strand->gate.letter % 16 : strand->gate.letter / 16]),
-            lanes_all((int32_t)(trust > 1) * (strand->gate.logit + 400) * 20 >> 4));
-    size_t index = 0;
+    for (size_t i = 0; i < shape.biases; i++) {
+        nibble->biases[i] = bias_for(model, strand, i, place);
+        sum = lanes_add(sum, lanes_load(nibble->biases[i]));
+    }
     VF_UNROLLED
     for (size_t i = 0; i < shape.contexts; i++) {
+        const uint32_t state = find_bucket(model, strand, i, place);
+        const size_t index = i * shape.context_inputs;
         vf_row *own =
             weights->by_bucket +
-            ((half * shape.contexts + i) * VF_BUCKET_STATES + states[i]) * shape.context_inputs;
+            ((half * shape.contexts + i) * VF_BUCKET_STATES + state) * shape.context_inputs;
         nibble->own_weights[i] = own;
-        sum = lanes_add(sum,
-                        weigh(nibble, selected, shape, index++, own, lanes_load(nibble->found[i])));
+        sum = lanes_add(sum, weigh(nibble, shape, &chosen, index, own, nibble->found[i]));
         if (shape.context_inputs == 2) {
-            const vf_row *hint = &model->runs[states[i] == 0 ? VF_LANES : nibble->tags[i] % 16];
-            sum =
-                lanes_add(sum, weigh(nibble, selected, shape, index++, own + 1, lanes_load(hint)));
+            const vf_row *run = &model->run_inputs[state == 0 ? VF_LANES : nibble->tags[i] % 16];
+            sum = lanes_add(sum, weigh(nibble, shape, &chosen, index + 1, own + 1, run));
         }
     }
-    nibble->guesses =
-        shape.followers + (strand->profile == VF_BINARY || strand->profile == VF_RECORDS);
     VF_UNROLLED
-    for (size_t i = 0; i <= shape.followers; i++) {
-        if (i == shape.followers && nibble->guesses == i) {
-            break;
-        }
-        const vf_guess guess = strand->guesses[i];
-        const bool alive = (guess.state != 0) & (!half | (guess.letter >> 4 == place - 1));
-        const uint32_t expected = half ? guess.letter % 16 : guess.letter / 16;
-        vf_row *own = weights->by_guess + (half * VF_GUESSES + i) * VF_GUESS_STATES + guess.state;
-        nibble->own_weights[shape.contexts + i] = own;
-        sum = lanes_add(sum, weigh(nibble, selected, shape, index++, own,
-                                   lanes_load(&model->hints[alive ? expected : VF_LANES])));
+    for (size_t i = 0; i < shape.followers; i++) {
+        sum = lanes_add(sum, weigh_guess(model, strand, shape, &chosen, i, place));
+    }
+    nibble->has_series = strand->profile == VF_BINARY || strand->profile == VF_RECORDS;
+    if (nibble->has_series) {
+        sum = lanes_add(sum, weigh_guess(model, strand, shape, &chosen, shape.followers, place));
     }
     lanes_store(&nibble->logits, sum);
 }
@@ -171,6 +124,7 @@ VF_KERNEL size_t code_pair(vf_model *model, vf_nibble *nibble, bool decoding, si
     return node;
 }
 
+/* An encoder knows each node ahead, and need not wait for the decisions above it. */
 VF_KERNEL uint32_t mixer_code(vf_model *model, vf_nibble *nibble, uint32_t value)
 {
     if (model->coder.decoding) {
@@ -188,73 +142,50 @@ VF_KERNEL void add_to(vf_row *row, lanes change)
     lanes_store(row, lanes_add(lanes_load(row), change));
 }
 
-VF_KERNEL void train_weights(vf_nibble *nibble, vf_shape shape, lanes errors)
+VF_KERNEL void train_input(const vf_nibble *nibble, vf_shape shape, const selection *chosen,
+                           size_t index, vf_row *own, lanes errors)
 {
-    vf_row *selected[VF_SELECTORS_MAX] = {0};
-    memcpy(selected, nibble->selected_weights, shape.selectors * sizeof(vf_row *));
+    const lanes change = lanes_scale(lanes_load(&nibble->inputs[index]), errors);
+    add_to(own, change);
+    for (size_t i = 0; i < shape.selectors; i++) {
+        add_to(&chosen->sets[i][index], change);
+    }
+}
+
+VF_KERNEL void train_weights(const vf_nibble *nibble, vf_shape shape, lanes errors)
+{
+    selection chosen = {{0}};
+    for (size_t i = 0; i < shape.selectors; i++) {
+        chosen.sets[i] = nibble->selected_weights[i];
+    }
     size_t index = 0;
     VF_UNROLLED
-    for (size_t i = 0; i <= shape.contexts + shape.followers; i++) {
-        if (i == shape.contexts + shape.followers && nibble->guesses == shape.followers) {
-            break;
-        }
+    for (size_t i = 0; i < shape.contexts + shape.followers; i++) {
         vf_row *own = nibble->own_weights[i];
-        for (size_t j = 0; j < (i < shape.contexts ? shape.context_inputs : 1); j++, index++) {
-            const lanes change = lanes_scale(lanes_load(&nibble->inputs[index]), errors);
-            add_to(own + j, change);
-            for (size_t k = 0; k < shape.selectors; k++) {
-                add_to(&selected[k][index], change);
-            }
+        train_input(nibble, shape, &chosen, index++, own, errors);
+        if (i < shape.contexts && shape.context_inputs == 2) {
+            train_input(nibble, shape, &chosen, index++, own + 1, errors);
         }
     }
-}
-
-static const uint8_t reach[16] = {192, 174, 163, 155, 148, 142, 129, 116,
-                                  104, 91,  78,  65,  52,  39,  26,  13};
-static const uint8_t drift[16] = {255, 142, 91, 67, 53, 44, 28, 19, 12, 8, 5, 4, 2, 2, 1, 1};
-
-/*
- * Moving a probability the share r of the way to a bit adds ln(1 + r e^-t) - ln(1 - r) to t, the
- * logit of that bit. The first term is close to max(0, ln r + 6.3 - t)^4 / 2400.
- */
-VF_KERNEL void train_buckets(vf_model *model, vf_nibble *nibble, vf_shape shape, lanes path,
-                             lanes on_path, lanes errors)
-{
-    const uint8_t *next_tags = model->next_tags[nibble->value];
-    const int32_t limit = 5 + (int32_t)(1 * (31 - ktz_log2(model->dice | 1)));
-    const lanes count_limit = lanes_and(on_path, lanes_all(vf_clamp(limit, 0, 15)));
-    const lanes toward = lanes_multiply(path, lanes_all(11137));
-    const lanes unit = lanes_multiply(path, lanes_all(COUNT_MASK + 1));
-    const lanes nudge = lanes_and(lanes_scale(errors, lanes_all(2000)), lanes_all(~COUNT_MASK));
-    VF_UNROLLED
-    for (size_t i = 0; i < shape.contexts; i++) {
-        lanes counters = lanes_load(nibble->found[i]);
-        const lanes counts = lanes_and(counters, lanes_all(COUNT_MASK));
-        lanes gap = lanes_multiply(lanes_look_up(reach, counts), lanes_all(45));
-        gap = lanes_max(lanes_subtract(gap, lanes_scale(counters, toward)), lanes_all(0));
-        gap = lanes_scale(gap, gap);
-        gap = lanes_scale(gap, gap);
-        const lanes step = lanes_add(gap, lanes_look_up(drift, counts));
-        counters = lanes_subtract(counters, lanes_below(counts, count_limit));
-        counters = lanes_add(
-            counters, lanes_add(nudge, lanes_multiply(lanes_min(step, lanes_all(1024)), unit)));
-        vf_row *bucket = nibble->buckets[i];
-        lanes_store(bucket, lanes_max(counters, lanes_all(INT16_MIN + COUNT_MASK)));
-        bucket->lane[0] = (int16_t)(nibble->checks[i] | next_tags[nibble->tags[i]]);
+    if (nibble->has_series) {
+        train_input(nibble, shape, &chosen, index,
+                    nibble->own_weights[shape.contexts + shape.followers], errors);
     }
 }
 
-VF_KERNEL void mixer_learn(vf_model *model, vf_nibble *nibble, vf_shape shape)
+/* An error is a bit less its probability, in 16384ths, and 0 off the nibble's path. */
+VF_KERNEL void mixer_learn(vf_model *model, const vf_nibble *nibble, vf_shape shape)
 {
     const lanes path = lanes_load(&model->paths[nibble->value]);
     const lanes on_path = lanes_below(lanes_all(0), lanes_multiply(path, path));
-    const lanes errors =
-        lanes_and(lanes_subtract(lanes_and(lanes_below(lanes_all(0), path), lanes_all(16383)),
-                                 lanes_shift_right(lanes_load(&nibble->probabilities), 2)),
-                  on_path);
-    model->dice = model->dice * 1664525 + 1013904223;
+    const lanes bits = lanes_and(lanes_below(lanes_all(0), path), lanes_all(16383));
+    const lanes probabilities = lanes_shift_right(lanes_load(&nibble->probabilities), 2);
+    const lanes errors = lanes_and(lanes_subtract(bits, probabilities), on_path);
     train_weights(nibble, shape, lanes_scale(errors, lanes_all(2 * nibble->rate)));
-    train_buckets(model, nibble, shape, path, on_path, errors);
+    for (size_t i = 0; i < shape.biases; i++) {
+        add_to(nibble->biases[i], lanes_scale(errors, lanes_all(VF_BIAS_SHARE)));
+    }
+    train_buckets(model, nibble, shape, on_path, errors);
 }
 
 #endif

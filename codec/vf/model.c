@@ -3,47 +3,48 @@
 #include "codec/vf/match.h"
 #include "codec/vf/signal.h"
 
-/* A low nibble's line is found by changing these bits of the high nibble's. */
-#define LINE_GROUP 32
+#define GUESS_WEIGHT_ROWS ((size_t)2 * VF_GUESSES_MAX * VF_GUESS_STATES)
+#define LINE_SIZE (2 * sizeof(vf_row))
 
+/* In entries. */
 typedef struct table_sizes {
-    size_t lines;
-    uint32_t place_bits;
-    size_t small;       /* entries in each small hashed table */
-    size_t weight_rows; /* for one profile */
+    size_t lines; /* a multiple of 32, since a low nibble's line differs in the low 5 bits */
+    size_t biases;
+    size_t places;
+    size_t gate;
+    size_t weights; /* of one profile */
 } table_sizes;
 
-static size_t bucket_weight_rows(const vf_shape *shape)
+static size_t bucket_weight_rows(vf_shape shape)
 {
-    return 2 * (size_t)shape->contexts * VF_BUCKET_STATES * shape->context_inputs;
+    return 2 * (size_t)shape.contexts * VF_BUCKET_STATES * shape.context_inputs;
 }
 
-static size_t selected_rows(const vf_shape *shape)
+static size_t selected_rows(vf_shape shape)
 {
-    return VF_SELECTIONS * ((size_t)shape->contexts * shape->context_inputs + shape->followers + 1);
+    return (shape.selectors == 1 ? VF_SETS_BY_PLACE : VF_SETS) * vf_input_count(shape);
 }
 
-#define GUESS_WEIGHT_ROWS ((size_t)2 * VF_GUESSES * VF_GUESS_STATES)
-
-static table_sizes sizes_for(uint32_t level, uint32_t scale)
+static table_sizes sizes_for(vf_shape shape, uint32_t scale)
 {
-    const vf_shape shape = vf_shape_of(level);
-    const uint32_t bits = (uint32_t)vf_clamp((int32_t)scale, 8, VF_POSITION_BITS);
+    const size_t bytes = (size_t)1 << ktz_min(ktz_max(scale, 8), VF_POSITION_BITS);
     return (table_sizes){
-        .lines = ktz_min((size_t)shape.contexts << bits >> 1, shape.table_mib * (KTZ_MIB / 64)),
-        .place_bits = (uint32_t)ktz_min(bits + 1, shape.place_bits),
-        .small = (size_t)1 << ktz_min(bits + 2, 16),
-        .weight_rows = bucket_weight_rows(&shape) + GUESS_WEIGHT_ROWS + selected_rows(&shape)};
+        .lines = ktz_min(shape.contexts * bytes / 4, shape.table_mib * (KTZ_MIB / LINE_SIZE)),
+        .biases = ktz_min(bytes, 8 * KTZ_KIB),
+        .places = ktz_min(2 * bytes, (size_t)1 << shape.place_bits),
+        .gate = ktz_min(4 * bytes, 64 * KTZ_KIB),
+        .weights = bucket_weight_rows(shape) + GUESS_WEIGHT_ROWS + selected_rows(shape)};
 }
 
 size_t ktz_vf_model_memory(uint32_t level, uint32_t scale)
 {
-    const table_sizes sizes = sizes_for(level, scale);
-    return ktz_arena_cost(sizeof(vf_model)) + ktz_arena_cost(sizes.lines * 2 * sizeof(vf_row)) +
-           vf_shape_of(level).followers * ktz_arena_cost(sizeof(uint32_t) << sizes.place_bits) +
-           ktz_arena_cost(sizes.small * sizeof(uint32_t)) +
-           ktz_arena_cost(sizes.small * sizeof(int16_t)) +
-           VF_PROFILES * ktz_arena_cost(sizes.weight_rows * sizeof(vf_row));
+    const vf_shape shape = vf_shape_of(level);
+    const table_sizes sizes = sizes_for(shape, scale);
+    return ktz_arena_cost(sizeof(vf_model)) + ktz_arena_cost(sizes.lines * LINE_SIZE) +
+           ktz_arena_cost(sizes.biases * sizeof(vf_row)) +
+           shape.followers * ktz_arena_cost(sizes.places * sizeof(uint32_t)) +
+           ktz_arena_cost(sizes.gate * sizeof(int16_t)) +
+           VF_PROFILES * ktz_arena_cost(sizes.weights * sizeof(vf_row));
 }
 
 static void *take_zeros(ktz_arena *arena, size_t size)
@@ -92,38 +93,36 @@ static void fill_paths(vf_model *model)
         for (uint32_t node = VF_LANES + nibble; node > 1; node /= 2) {
             const int32_t sign = node % 2 == 1 ? 1 : -1;
             model->paths[nibble].lane[node / 2] = (int16_t)sign;
-            model->hints[nibble].lane[node / 2] = (int16_t)(sign * 8192);
-            model->runs[nibble].lane[node / 2] = (int16_t)(sign * 4096);
+            model->guess_inputs[nibble].lane[node / 2] = (int16_t)(sign * VF_GUESS_INPUT);
+            model->run_inputs[nibble].lane[node / 2] = (int16_t)(sign * VF_RUN_INPUT);
         }
     }
 }
 
 vf_model *ktz_vf_model_new(ktz_arena *arena, uint32_t level, uint32_t scale)
 {
-    if (arena->capacity - arena->used < ktz_vf_model_memory(level, scale)) {
-        return NULL;
-    }
-    const table_sizes sizes = sizes_for(level, scale);
     const vf_shape shape = vf_shape_of(level);
+    const table_sizes sizes = sizes_for(shape, scale);
     vf_model *model = take_zeros(arena, sizeof *model);
     model->level = level;
+    model->buckets = take_zeros(arena, sizes.lines * LINE_SIZE);
     model->lines = (uint32_t)sizes.lines;
-    model->buckets = take_zeros(arena, sizes.lines * 2 * sizeof(vf_row));
-    model->place_shift = 64 - sizes.place_bits;
+    model->biases = take_zeros(arena, sizes.biases * sizeof(vf_row));
+    model->bias_mask = (uint32_t)sizes.biases - 1;
     for (size_t i = 0; i < shape.followers; i++) {
-        model->places[i] = take_zeros(arena, sizeof(uint32_t) << sizes.place_bits);
+        model->places[i] = take_zeros(arena, sizes.places * sizeof(uint32_t));
     }
-    model->small_mask = (uint32_t)sizes.small - 1;
-    model->after_two = take_zeros(arena, sizes.small * sizeof(uint32_t));
-    model->gate_hashed = take_zeros(arena, sizes.small * sizeof(int16_t));
+    model->place_shift = 64 - ktz_log2(sizes.places);
+    model->gate_hashed = take_zeros(arena, sizes.gate * sizeof(int16_t));
+    model->gate_mask = (uint32_t)sizes.gate - 1;
     for (size_t i = 0; i < VF_PROFILES; i++) {
         vf_weights *weights = &model->weights[i];
-        weights->by_bucket = ktz_arena_take(arena, sizes.weight_rows * sizeof(vf_row));
-        weights->by_guess = weights->by_bucket + bucket_weight_rows(&shape);
+        weights->by_bucket = ktz_arena_take(arena, sizes.weights * sizeof(vf_row));
+        weights->by_guess = weights->by_bucket + bucket_weight_rows(shape);
         weights->selected = weights->by_guess + GUESS_WEIGHT_ROWS;
     }
     for (size_t i = 0; i < KTZ_COUNT(model->address_odds); i++) {
-        model->address_odds[i] = KTZ_PHRASE_ONE / 2;
+        model->address_odds[i][0] = model->address_odds[i][1] = KTZ_PHRASE_ONE / 2;
     }
     fill_squash(model->squash);
     fill_paths(model);
@@ -139,19 +138,18 @@ static void fill_row(vf_row *row, int32_t value)
     }
 }
 
-static void prepare_weights(vf_weights *weights, const vf_shape *shape)
+static void prepare_weights(vf_weights *weights, vf_shape shape)
 {
     if (weights->ready) {
         return;
     }
     weights->ready = true;
     for (size_t i = 0; i < bucket_weight_rows(shape); i++) {
-        const bool counters = i % shape->context_inputs == 0;
-        fill_row(&weights->by_bucket[i],
-                 (counters ? 30000 : 4000) / (int32_t)(shape->contexts + 1));
+        const int32_t total = i % shape.context_inputs == 0 ? VF_COUNTER_WEIGHT : VF_RUN_WEIGHT;
+        fill_row(&weights->by_bucket[i], total / (int32_t)(shape.contexts + 1));
     }
     for (size_t i = 0; i < GUESS_WEIGHT_ROWS; i++) {
-        fill_row(&weights->by_guess[i], 5062 + (int32_t)(i % 16) * 300);
+        fill_row(&weights->by_guess[i], VF_GUESS_WEIGHT + (int32_t)(i % 16) * VF_GUESS_WEIGHT_STEP);
     }
     memset(weights->selected, 0, selected_rows(shape) * sizeof(vf_row));
 }
@@ -160,9 +158,9 @@ void ktz_vf_model_begin(vf_model *model, vf_strand *strand, const vf_layout *lay
                         size_t end, uint32_t distance)
 {
     const vf_shape shape = vf_shape_of(model->level);
-    prepare_weights(&model->weights[layout->profile], &shape);
+    prepare_weights(&model->weights[layout->profile], shape);
     if (layout->profile == VF_X86) {
-        prepare_weights(&model->weights[VF_ADDRESS], &shape);
+        prepare_weights(&model->weights[VF_ADDRESS], shape);
     }
     strand->data = model->data;
     strand->features[VF_STRAND] = (uint32_t)(strand - model->strands);
@@ -173,11 +171,12 @@ void ktz_vf_model_begin(vf_model *model, vf_strand *strand, const vf_layout *lay
         signal_begin(&strand->signal, layout, strand->position);
     } else if (layout->stride != 0) {
         strand->column = strand->position % layout->stride;
+        strand->numbers.stride = (2 * 4 + layout->stride - 1) / layout->stride * layout->stride;
     }
     strand->recent = 0;
     for (size_t back = ktz_min(start, sizeof strand->recent); back > 0; back--) {
         strand->recent = strand->recent << 8 | model->data[start - back];
     }
-    strand->guesses[shape.followers].state = 0;
+    strand->guesses[shape.followers] = (vf_guess){0};
     followers_begin(strand, shape, distance);
 }

@@ -4,8 +4,8 @@
 #define SCAN_MIN (4 * KTZ_KIB)
 #define SCAN_MAX (256 * KTZ_KIB)
 
-/* Modelled bytes in a strand. Each starts blind to the bytes just before it, and a long one is
- * long without its neighbours' repeats. */
+/* Modelled bytes in a strand. Each starts blind to the bytes just before it, which argues for long
+ * ones, but cannot count on what its neighbours hold, which argues for short ones. */
 #define STRAND_MIN (128 * KTZ_KIB)
 #define STRAND_MAX (1024 * KTZ_KIB)
 
@@ -15,7 +15,7 @@
 /* Shorter repeats are left to the model, which is slower at them and codes them smaller. */
 static size_t min_repeat(uint32_t level)
 {
-    const size_t lengths[VF_LEVELS] = {256, 512, 1024};
+    const size_t lengths[VF_LEVELS] = {128, 512, 1024};
     return lengths[level - VF_MIN_LEVEL];
 }
 
@@ -110,7 +110,8 @@ bool ktz_vf_plan_braid(vf_plan *plan, size_t position, size_t room, vf_braid *br
     if (!plan->may_braid) {
         return false;
     }
-    const size_t most = 8;
+    /* A braid takes half as much again if that leaves none over. */
+    const size_t most = VF_STRANDS_MAX;
     vf_cursor cursor = plan->cursor;
     size_t end = position;
     size_t modelled = walk(plan, &cursor, &end, most * STRAND_MAX * 3 / 2, room);

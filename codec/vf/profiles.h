@@ -2,15 +2,7 @@
 #ifndef KTZ_VF_PROFILES_H
 #define KTZ_VF_PROFILES_H
 
-#include "codec/base/basics.h"
-
-enum {
-    VF_MIN_LEVEL = 7,
-    VF_MAX_LEVEL = 9,
-    VF_LEVELS = VF_MAX_LEVEL - VF_MIN_LEVEL + 1,
-    VF_CONTEXTS_MAX = 14,
-    VF_FOLLOWERS = 2
-};
+#include "codec/vf/tuning.h"
 
 typedef enum vf_profile {
     VF_TEXT,
@@ -24,37 +16,45 @@ typedef enum vf_profile {
 
 /* Things besides the last letters that a context can depend on. */
 typedef enum vf_feature {
-    VF_NOTHING,
-    VF_GUESSED,
-    VF_STRAND,
-    VF_WORD,
+    VF_NONE,
+    VF_STRAND,  /* its number, which keeps the statistics to the neighbourhood */
+    VF_GUESSED, /* the gate's letter, and roughly its trust */
+    VF_PREFIX,  /* within a value: the letters so far. Every context has it. */
+    VF_COLUMN,  /* in the line or the record; a signal's channel */
+
+    /* Text */
+    VF_WORD, /* so far, in either case */
     VF_LAST_WORD,
-    VF_EARLIER_WORD,
-    VF_COLUMN,
-    VF_ABOVE,
-    VF_ABOVE_MORE,
-    VF_ABOVE_AROUND,
-    VF_FIELD,
-    VF_FIELD_ABOVE,
-    VF_LINE_HEAD,
-    VF_SHAPE,
-    VF_BRACKET,
-    VF_AFTER_ONE,
-    VF_AFTER_TWO,
-    VF_NUMBER,
-    VF_PREFIX,
-    VF_LAST_ADDRESS,
-    VF_HERE,
-    VF_SPREAD,
-    VF_TEXTURE,
+    VF_SHAPE,       /* the last 4 classes of letters, a run counting once */
+    VF_BRACKET,     /* the innermost 2 that are open */
+    VF_LINE_HEAD,   /* the first class in this line and in the last */
+    VF_FIELD,       /* delimiters so far in the line */
+    VF_FIELD_ABOVE, /* the byte at the same point of this field in the last line */
+    VF_ABOVE,       /* the byte in this column of the last line or record */
+
+    /* Records */
+    VF_ABOVE_MORE,   /* of the last 3 */
+    VF_ABOVE_AROUND, /* with its neighbours */
+    VF_NUMBER,       /* the byte that continues a series */
+
+    /* x86 */
+    VF_INSTRUCTION, /* its bytes so far, and which part comes next */
+    VF_OPCODE,      /* the same without its operands */
+    VF_OPCODES_1,   /* the last instruction without its operands */
+    VF_OPCODES_2,   /* the last 2 */
+    VF_OPCODES_3,
+    VF_HERE,        /* roughly the position */
+    VF_LAST_DATUM,  /* roughly the last address of data */
+    VF_LAST_TARGET, /* of a call or a jump */
+
+    /* Signals */
     VF_PREDICTED,
-    VF_WEST,
+    VF_SPREAD,  /* of the recent errors */
+    VF_TEXTURE, /* how much the neighbours differ */
+    VF_WEST,    /* the error if the sample were as that neighbour */
     VF_NORTH,
-    VF_PLANE,
-    VF_INSTRUCTION,
-    VF_OPCODE_1,
-    VF_OPCODE_2,
-    VF_OPCODE_3,
+    VF_PLANE, /* or on the plane through three */
+
     VF_FEATURES
 } vf_feature;
 
@@ -63,28 +63,7 @@ typedef struct vf_context {
     vf_feature first, second;
 } vf_context;
 
-typedef struct vf_shape {
-    uint32_t level;
-    uint32_t contexts;
-    uint32_t context_inputs; /* 1 for its counters, or 2 with the nibble that it saw last */
-    uint32_t selectors;
-    uint32_t followers;
-    int32_t gate_from; /* the logit, in 256ths, from which a guess is coded as right or wrong */
-    int32_t rate, boost;
-    uint32_t table_mib;
-    uint32_t place_bits;
-} vf_shape;
-
-KTZ_INLINE vf_shape vf_shape_of(uint32_t level)
-{
-    const vf_shape shapes[VF_LEVELS] = {
-        {7, 3, 1, 1, 1, 200, 250, 1200, 32, 22},
-        {8, 5, 2, 1, 2, 700, 180, 900, 192, 22},
-        {9, 11, 2, 3, 2, 1200, 110, 600, 512, 23},
-    };
-    return shapes[level - VF_MIN_LEVEL];
-}
-
-extern const vf_context ktz_vf_contexts[VF_LEVELS][VF_PROFILES][VF_CONTEXTS_MAX];
+/* The shape's contexts with counters, and then its biases. */
+extern const vf_context ktz_vf_contexts[VF_LEVELS][VF_PROFILES][VF_CONTEXTS_MAX + VF_BIASES_MAX];
 
 #endif

@@ -64,7 +64,8 @@ KTZ_INLINE uint32_t magnitude_of(uint32_t value)
     return value < 4 ? value : 2 * bits + (value >> (bits - 1) & 1);
 }
 
-/* The last taps of a later channel are how the channel before it differs from its neighbours. */
+/* Predicts the next sample and sets the features. With several channels, the last four taps are
+ * how the sample just before differs from its own neighbours. */
 KTZ_INLINE uint32_t signal_predict(vf_strand *strand)
 {
     vf_signal *signal = &strand->signal;
@@ -106,19 +107,20 @@ KTZ_INLINE uint32_t signal_predict(vf_strand *strand)
 KTZ_INLINE void signal_learn(vf_strand *strand, int32_t error)
 {
     vf_signal *signal = &strand->signal;
-    int64_t energy = 64;
+    int64_t energy = VF_SIGNAL_FLOOR;
     for (size_t i = 0; i < VF_SIGNAL_TAPS; i++) {
         energy += (int64_t)signal->taps[i] * signal->taps[i];
     }
-    energy += (int64_t)error * error * 9;
-    const int64_t gain = (int64_t)error * 11390 * 65536 / energy;
+    energy += (int64_t)error * error * VF_SIGNAL_DAMPING;
+    const int64_t gain = (int64_t)error * VF_SIGNAL_RATE * 65536 / energy;
     int32_t *weights = signal->weights[signal->channel];
     for (size_t i = 0; i < VF_SIGNAL_TAPS; i++) {
         weights[i] = vf_clamp(weights[i] + (int32_t)((gain * signal->taps[i] + 0x8000) >> 16),
                               -(1 << 20), 1 << 20);
     }
     uint32_t *mean = &signal->mean_error[signal->channel];
-    *mean = (*mean * (6 - 1U) + 16 * (uint32_t)abs(error)) / 6;
+    *mean =
+        (*mean * (VF_SIGNAL_ERROR_MEMORY - 1) + 16 * (uint32_t)abs(error)) / VF_SIGNAL_ERROR_MEMORY;
     signal->channel = signal->channel + 1 == strand->layout.channels ? 0 : signal->channel + 1;
 }
 

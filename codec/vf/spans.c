@@ -3,8 +3,6 @@
 /* Turns of the model between looks at the payload's end and at the caller's wish to cancel. */
 #define TURNS ((size_t)8 << 10)
 
-#define STRIDE_MAX ((uint32_t)1 << 20)
-
 /* A span's type is its profile, or one of these. */
 enum {
     TYPE_REPEAT = VF_SIGNAL + 1,
@@ -23,63 +21,6 @@ typedef struct track {
     size_t repeat_count;
     vf_cursor cursor; /* for an encoder */
 } track;
-
-typedef enum header_field {
-    FIELD_TYPE,
-    FIELD_PLAIN_LENGTH,
-    FIELD_OTHER_LENGTH,
-    FIELD_DISTANCE,
-    FIELD_STRIDE,
-    FIELD_FORMAT,
-    FIELD_CHANNELS,
-    FIELD_STRANDS
-} header_field;
-
-/* Up to 5 bits, highest first, each with odds learnt for the bits before it. */
-static uint32_t code_field(vf_phrase *phrase, header_field field, uint32_t value, uint32_t bits)
-{
-    const int32_t half = KTZ_PHRASE_ONE / 2;
-    uint32_t node = 1;
-    for (uint32_t left = bits; left-- > 0;) {
-        int16_t *odds = &phrase->header_odds[field][node];
-        const uint32_t bit =
-            vf_code_bit(&phrase->coder, value >> left & 1, (uint32_t)(half + *odds));
-        *odds = (int16_t)(*odds + ((bit != 0 ? half : -half) - *odds) / 16);
-        node = 2 * node + bit;
-    }
-    return node - (1U << bits);
-}
-
-/* A number from 1 up: the place of its highest bit, and then the bits below that. */
-static uint32_t code_number(vf_phrase *phrase, header_field field, uint32_t value)
-{
-    const uint32_t bits = code_field(phrase, field, ktz_log2(value | 1), 5);
-    return 1U << bits | vf_code_bits(&phrase->coder, value, bits);
-}
-
-/* False if the layout is not one that the model can follow. */
-static bool code_layout(vf_phrase *phrase, vf_layout *layout)
-{
-    if (layout->profile == VF_BINARY) {
-        layout->stride = 8;
-    } else if (layout->profile == VF_RECORDS) {
-        layout->stride = code_number(phrase, FIELD_STRIDE, layout->stride);
-        return layout->stride >= 2 && layout->stride <= STRIDE_MAX;
-    } else if (layout->profile == VF_SIGNAL) {
-        uint32_t format =
-            (layout->sample_size - 1) << 2 | (uint32_t)layout->big_endian << 1 | layout->offset;
-        format = code_field(phrase, FIELD_FORMAT, format, 3);
-        layout->channels = 1 + code_field(phrase, FIELD_CHANNELS, layout->channels - 1, 4);
-        layout->sample_size = 1 + (format >> 2 & 1);
-        layout->big_endian = (format & 2) != 0;
-        layout->offset = format & 1;
-        layout->stride = code_number(phrase, FIELD_STRIDE, layout->stride + 1) - 1;
-        return layout->offset < layout->sample_size && layout->stride <= STRIDE_MAX &&
-               (layout->stride == 0 ||
-                layout->stride >= 3 * layout->sample_size * layout->channels);
-    }
-    return true;
-}
 
 size_t ktz_vf_phrase_memory(uint32_t level, uint32_t scale, size_t size, bool decoding)
 {
@@ -130,7 +71,7 @@ static void copy_repeat(uint8_t *to, size_t distance, size_t length)
  * again when the braid is done. */
 static ktz_status code_repeat(vf_phrase *phrase, track *at, const ktz_span *span)
 {
-    at->distance = code_number(phrase, FIELD_DISTANCE, span->distance);
+    at->distance = ktz_vf_code_number(&phrase->headers, VF_HEADER_DISTANCE, span->distance);
     if (phrase->coder.full) {
         return KTZ_OK;
     }
@@ -177,7 +118,7 @@ static ktz_status code_raw(vf_phrase *phrase, track *at, size_t length)
 static ktz_status open_modelled(vf_phrase *phrase, track *at, size_t length, vf_layout *layout,
                                 uint32_t distance)
 {
-    const bool valid = code_layout(phrase, layout);
+    const bool valid = ktz_vf_code_layout(&phrase->headers, layout);
     if (!valid || phrase->coder.full) {
         return valid ? KTZ_OK : KTZ_ERR_CORRUPT;
     }
@@ -202,8 +143,9 @@ static uint32_t type_of(const ktz_span *span, const vf_layout *layout)
 static ktz_status open_span(vf_phrase *phrase, track *at, uint32_t type, ktz_span *span,
                             vf_layout *layout)
 {
-    span->length = code_number(phrase, type <= VF_SIGNAL ? FIELD_PLAIN_LENGTH : FIELD_OTHER_LENGTH,
-                               span->length);
+    span->length = ktz_vf_code_number(
+        &phrase->headers, type <= VF_SIGNAL ? VF_HEADER_PLAIN_LENGTH : VF_HEADER_OTHER_LENGTH,
+        span->length);
     if (phrase->coder.full) {
         return KTZ_OK;
     }
@@ -280,7 +222,8 @@ static ktz_status advance(vf_phrase *phrase, track *at)
         if (!phrase->coder.decoding) {
             span = ktz_vf_next_span(&at->cursor, at->position, at->end, &layout);
         }
-        const uint32_t type = code_field(phrase, FIELD_TYPE, type_of(&span, &layout), 3);
+        const uint32_t type =
+            ktz_vf_code_field(&phrase->headers, VF_HEADER_TYPE, type_of(&span, &layout), 3);
         status = check_payload(&phrase->coder, open_span(phrase, at, type, &span, &layout));
     }
     return status;
@@ -307,12 +250,14 @@ static ktz_status weave(vf_phrase *phrase, track *tracks, size_t count)
 static ktz_status code_braid(vf_phrase *phrase, track *whole, const vf_braid *planned)
 {
     track tracks[VF_STRANDS_MAX];
-    const size_t count = 1 + code_field(phrase, FIELD_STRANDS, (uint32_t)planned->count - 1, 3);
+    const size_t count =
+        1 + ktz_vf_code_field(&phrase->headers, VF_HEADER_STRANDS, (uint32_t)planned->count - 1, 3);
     const size_t start = whole->position;
     size_t end = start;
     ktz_status status = need_model(phrase, start);
     for (size_t i = 0; i < count && status == KTZ_OK; i++) {
-        const size_t length = code_number(phrase, FIELD_OTHER_LENGTH, planned->lengths[i]);
+        const size_t length =
+            ktz_vf_code_number(&phrase->headers, VF_HEADER_OTHER_LENGTH, planned->lengths[i]);
         if (length > phrase->size - end) {
             return KTZ_ERR_CORRUPT;
         }
@@ -357,7 +302,8 @@ static ktz_status code_part(vf_phrase *phrase, track *whole)
         }
     }
     const uint32_t type =
-        code_field(phrase, FIELD_TYPE, braid.count != 0 ? TYPE_BRAID : type_of(&span, &layout), 3);
+        ktz_vf_code_field(&phrase->headers, VF_HEADER_TYPE,
+                          braid.count != 0 ? TYPE_BRAID : type_of(&span, &layout), 3);
     ktz_status status = type == TYPE_BRAID ? code_braid(phrase, whole, &braid)
                                            : open_span(phrase, whole, type, &span, &layout);
     while (status == KTZ_OK && whole->modelling && !phrase->coder.full) {
@@ -369,6 +315,7 @@ static ktz_status code_part(vf_phrase *phrase, track *whole)
 ktz_status ktz_vf_code_phrase(vf_phrase *phrase, size_t *length)
 {
     track whole = {.end = phrase->size};
+    phrase->headers.coder = &phrase->coder;
     ktz_status status = KTZ_OK;
     while (status == KTZ_OK && !phrase->coder.full && whole.position < whole.end) {
         status = code_part(phrase, &whole);

@@ -6,9 +6,8 @@
 #define KTZ_VF_SPANS_H
 
 #include "codec/codec.h"
+#include "codec/vf/headers.h"
 #include "codec/vf/plan.h"
-
-#define VF_HEADER_FIELDS 8
 
 typedef struct vf_repeat {
     uint32_t position, length, distance;
@@ -30,7 +29,7 @@ typedef struct vf_phrase {
     size_t copied;   /* of the input, into `data` */
     bool in_braid;
     vf_repeat *repeats;
-    int16_t header_odds[VF_HEADER_FIELDS][32]; /* less one half */
+    vf_headers headers;
 } vf_phrase;
 
 /* Arena bytes for ktz_vf_code_phrase. */

@@ -7,9 +7,26 @@ enum {
     REVIEW = 16 * 1024, /* bytes that share one search for a signal and for long records */
     SHORT_STRIDE_MAX = 64,
     LONG_STRIDE_MAX = 1024,
-    LONG_STRIDE_SAMPLE = 1024
+    LONG_STRIDE_SAMPLE = 1024,
+    TEXT_RECORD_MIN = 16
 };
+
+/* Bytes judged at a time. */
 #define CHUNK ((size_t)512)
+
+/* Each test is easier on the kind of data that came last, since a change has a price. */
+typedef struct threshold {
+    size_t to_enter, to_stay;
+} threshold;
+
+static const threshold text_oddness = {5, 8};   /* at most, in 16 bytes */
+static const threshold x86_spacing = {96, 256}; /* bytes for each piece of evidence, at most */
+static const threshold echo_spacing = {12, 18}; /* bytes for each echo, at most */
+
+static size_t limit_for(const vf_survey *survey, vf_profile profile, threshold limits)
+{
+    return survey->last.profile == profile ? limits.to_stay : limits.to_enter;
+}
 
 static size_t count_of(uint8_t value, const uint8_t *bytes, size_t size)
 {
@@ -42,6 +59,7 @@ static void review(vf_survey *survey, size_t start)
     }
     const uint8_t *middle = survey->data + start + (end - start - VF_DETECT_MIN) / 2;
     survey->long_stride = 0;
+    /* Text in lines is neither, and is the commonest. */
     if (count_of('\n', middle, VF_DETECT_MIN) >= 8 &&
         oddness(middle, VF_DETECT_MIN) < VF_DETECT_MIN / 4) {
         survey->detector.found = false;
@@ -65,6 +83,7 @@ static size_t echoes(const vf_survey *survey, size_t start, size_t size, size_t 
     return count;
 }
 
+/* The stride of the last records comes first, and another must do a quarter better. */
 static vf_layout classify_binary(vf_survey *survey, size_t start, size_t size)
 {
     const bool room = start + size + SHORT_STRIDE_MAX <= survey->size;
@@ -72,7 +91,7 @@ static vf_layout classify_binary(vf_survey *survey, size_t start, size_t size)
         survey->stride, room ? ktz_find_stride(survey->data + start, size, SHORT_STRIDE_MAX) : 0,
         survey->long_stride};
     vf_layout layout = {.profile = VF_BINARY};
-    size_t most = size / (survey->last.profile == VF_RECORDS ? 18 : 12);
+    size_t most = size / limit_for(survey, VF_RECORDS, echo_spacing);
     for (size_t i = 0; i < KTZ_COUNT(strides); i++) {
         const size_t count = echoes(survey, start, size, strides[i]);
         if (count > most) {
@@ -84,7 +103,7 @@ static vf_layout classify_binary(vf_survey *survey, size_t start, size_t size)
     return layout;
 }
 
-/* Each test is easier on the kind of data that came last, since a change has a price. */
+/* Zeros may pad anything, so a chunk that has little else changes nothing. */
 static vf_layout classify(vf_survey *survey, size_t start, size_t size)
 {
     if (start >= survey->next_review) {
@@ -95,26 +114,25 @@ static vf_layout classify(vf_survey *survey, size_t start, size_t size)
     }
     const uint8_t *bytes = survey->data + start;
     const vf_profile last = survey->last.profile;
-    const size_t zeros = count_of(0, bytes, size);
-    const size_t odd = oddness(bytes, size);
-    if (last == VF_TEXT ? 16 * odd <= size * 8 : 16 * odd < (size - zeros) * 5) {
-        if (survey->long_stride >= 16 &&
-            echoes(survey, start, size, survey->long_stride) * 5 > size) {
-            return (vf_layout){.profile = VF_RECORDS, .stride = survey->long_stride};
-        }
-        return (vf_layout){.profile = VF_TEXT};
+    const size_t filled = size - count_of(0, bytes, size);
+    const size_t judged = last == VF_TEXT ? size : filled;
+    if (16 * oddness(bytes, size) < judged * limit_for(survey, VF_TEXT, text_oddness)) {
+        const size_t stride = survey->long_stride;
+        const bool fixed_width =
+            stride >= TEXT_RECORD_MIN && 5 * echoes(survey, start, size, stride) > size;
+        return fixed_width ? (vf_layout){.profile = VF_RECORDS, .stride = survey->long_stride}
+                           : (vf_layout){.profile = VF_TEXT};
     }
-    if (ktz_x86_evidence(bytes, size) * (last == VF_X86 ? 256 : 96) > size) {
+    if (ktz_x86_evidence(bytes, size) * limit_for(survey, VF_X86, x86_spacing) > size) {
         return (vf_layout){.profile = VF_X86};
     }
-    return last == VF_RECORDS && 16 * zeros > 13 * size ? survey->last
-                                                        : classify_binary(survey, start, size);
+    return last == VF_RECORDS && 5 * filled < size ? survey->last
+                                                   : classify_binary(survey, start, size);
 }
 
 static bool same_layout(const vf_layout *a, const vf_layout *b)
 {
-    return a->profile == b->profile && a->stride == b->stride && a->sample_size == b->sample_size &&
-           a->channels == b->channels && a->offset == b->offset && a->big_endian == b->big_endian;
+    return a->profile == b->profile && a->stride == b->stride && vf_same_samples(a, b);
 }
 
 size_t ktz_vf_survey(vf_survey *survey, size_t start, size_t end, vf_layout *layout)

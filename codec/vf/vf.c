@@ -5,7 +5,9 @@
 
 #define CODEWORD_MIN ((size_t)512)
 #define CODEWORD_MAX (64 * KTZ_MIB)
+/* A repeat is found only within a codeword, and this is as far as the default level reaches. */
 #define CODEWORD_DEFAULT (32 * KTZ_MIB)
+#define LEVEL_DEFAULT 8
 
 /* The first byte of a payload has the level above the scale. */
 #define SCALE_BITS 5
@@ -13,7 +15,7 @@
 static const char *configure(ktz_codec_params *params)
 {
     if (params->level == 0) {
-        params->level = 8;
+        params->level = LEVEL_DEFAULT;
     }
     if (params->level < VF_MIN_LEVEL || params->level > VF_MAX_LEVEL) {
         return "vf has the levels 7 to 9";
@@ -38,7 +40,7 @@ static size_t encode_memory(const ktz_codec_params *params, size_t size)
     size = ktz_min(size, VF_PHRASE_MAX);
     const size_t window = vf_window(size, params->codeword_size);
     return ktz_vf_plan_memory(params->level, window) +
-           ktz_vf_phrase_memory(params->level, ktz_log2_ceil(window | 1), size, false);
+           ktz_vf_phrase_memory(params->level, ktz_log2_ceil(ktz_max(window, 1)), size, false);
 }
 
 static ktz_status encode(ktz_codec_env *env, const ktz_codec_params *params, const uint8_t *input,
@@ -70,7 +72,8 @@ static ktz_status encode(ktz_codec_env *env, const ktz_codec_params *params, con
     return status;
 }
 
-/* False if the payload's first byte, or the size, is none that an encoder writes. */
+/* False if the payload's first byte, or the size, is none that an encoder writes. Tables cannot
+ * be far larger than the block, so a small file that lies gets little memory. */
 static bool read_settings(const uint8_t *payload, size_t payload_size, vf_phrase *phrase)
 {
     if (payload_size < 2) {

@@ -39,7 +39,7 @@ KTZ_INLINE char x86_form(uint32_t map, uint32_t opcode)
                                        "1111111144444444"
                                        "bb..vvbd.....1.."
                                        "mmmm....mmmmmmmm"
-                                       "11111111r4.1...."
+                                       "11111111rr.1...."
                                        "p.pp..tt......mm",
                                        "mmmm.........m.."
                                        "mmmmmmmmmmmmmmmm"
@@ -49,7 +49,7 @@ KTZ_INLINE char x86_form(uint32_t map, uint32_t opcode)
                                        "mmmmmmmmmmmmmmmm"
                                        "mmmmmmmmmmmmmmmm"
                                        "bbbbmmm.mmmmmmmm"
-                                       "4444444444444444"
+                                       "rrrrrrrrrrrrrrrr"
                                        "mmmmmmmmmmmmmmmm"
                                        "...mbm.....mbmmm"
                                        "mmmmmmmmmmbmmmmm"
@@ -94,8 +94,7 @@ KTZ_INLINE void x86_read_opcode(vf_x86 *x86, uint32_t byte)
     default:
         break;
     }
-    x86->distance_next =
-        form == 'r' || (0 && x86->map == 0 && byte == 0xE9) || (0 && x86->map == 1 && form == '4');
+    x86->distance_next = form == 'r';
     x86->part = form == 'm' || form == 'b' || form == 'd' || form == 't' ? X86_MODRM : X86_OPERANDS;
 }
 
@@ -117,16 +116,16 @@ KTZ_INLINE void x86_publish(vf_strand *strand)
     vf_x86 *x86 = &strand->x86;
     uint32_t *features = strand->features;
     if (x86->part == X86_OPERANDS && x86->displacement + x86->value == 0) {
-        features[VF_OPCODE_3] = vf_hash(features[VF_OPCODE_2], x86->opcode);
-        features[VF_OPCODE_2] = vf_hash(features[VF_OPCODE_1], x86->opcode);
-        features[VF_OPCODE_1] = x86->opcode;
+        features[VF_OPCODES_3] = vf_hash(features[VF_OPCODES_2], x86->opcode);
+        features[VF_OPCODES_2] = vf_hash(features[VF_OPCODES_1], x86->opcode);
+        features[VF_OPCODES_1] = x86->opcode;
         *x86 = (vf_x86){0};
     }
     const uint32_t stage = x86->part != X86_OPERANDS ? x86->part + 4U * (x86->opcode != 0)
                            : x86->displacement != 0  ? 8 + x86->displacement
                                                      : 16 + x86->value;
     features[VF_INSTRUCTION] = x86->bytes << 5 | stage;
-    features[VF_FIELD] = x86->opcode << 5 | stage;
+    features[VF_OPCODE] = x86->opcode << 5 | stage;
 }
 
 KTZ_INLINE void track_instruction(vf_strand *strand, uint32_t byte)
@@ -162,11 +161,10 @@ KTZ_INLINE void track_address(vf_strand *strand, uint32_t address)
     vf_x86 *x86 = &strand->x86;
     x86->distance_next = false;
     if (x86->displacement != 0) {
-        strand->features[VF_LAST_ADDRESS] = address >> 8;
+        strand->features[VF_LAST_DATUM] = address >> VF_NEARBY_BITS;
         x86->displacement = 0;
     } else {
-        strand->features[VF_LAST_WORD] = address;
-        x86->opcode = 1 ? vf_hash(x86->opcode, address) : x86->opcode;
+        strand->features[VF_LAST_TARGET] = address;
         x86->value = 0;
     }
     strand->recent = strand->recent << 8 | vf_hash(address, 0) >> 24;

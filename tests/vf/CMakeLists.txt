@@ -1,2 +1,5 @@
 ktz_unit_test(phrase)
 ktz_unit_test(codec)
+ktz_unit_test(gains)
+ktz_unit_test(hostile)
+ktz_unit_test(calgary LABELS plain)

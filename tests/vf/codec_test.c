@@ -1,8 +1,11 @@
 /* The vf method against the contract of codec/codec.h. */
+#include "codec/base/random.h"
 #include "codec/vf/vf.h"
 #include "tests/support/codec_checks.h"
 #include "tests/support/samples.h"
 #include "tests/support/unit.h"
+
+#include <stdatomic.h>
 
 static size_t round_trip(uint32_t level, size_t codeword, sample_kind kind, size_t size)
 {
@@ -17,10 +20,105 @@ static void every_kind_of_data_round_trips(void)
 {
     for (uint32_t level = 7; level <= 9; level++) {
         for (sample_kind kind = 0; kind < SAMPLE_KINDS; kind++) {
-            round_trip(level, 0, kind, 9000);
-            round_trip(level, 512, kind, 9000);
+            round_trip(level, 0, kind, 4500);
         }
     }
 }
 
-UNIT_MAIN(UNIT_CASE(every_kind_of_data_round_trips))
+static void every_small_size_round_trips(void)
+{
+    for (size_t size = 1; size <= 70; size++) {
+        round_trip(7 + (uint32_t)(size % 3), 0, size % 2 == 0 ? SAMPLE_ABAB : SAMPLE_X86, size);
+    }
+}
+
+/* Cuts fall within addresses, samples, raw bytes and headers. */
+static void phrases_are_cut_anywhere(void)
+{
+    const sample_kind kinds[] = {SAMPLE_X86, SAMPLE_IMAGE, SAMPLE_MIXED, SAMPLE_DOUBLED};
+    for (size_t i = 0; i < 12; i++) {
+        round_trip(i < 8 ? 7 : 8 + i % 2, 512 + 3 * i, kinds[i % KTZ_COUNT(kinds)], 9000);
+    }
+}
+
+/* Pieces of every kind, and copies of earlier ones, so that strands repeat each other's bytes
+ * before those are coded. */
+static void strands_share_repeats(void)
+{
+    const size_t size = 560000;
+    uint8_t *data = unit_alloc(size);
+    uint64_t random = 1;
+    for (size_t done = 0, piece = 0; done < size; done += piece) {
+        const sample_kind kinds[] = {SAMPLE_TEXT, SAMPLE_X86, SAMPLE_IMAGE, SAMPLE_RECORDS,
+                                     SAMPLE_NOISE};
+        const size_t choice = (size_t)ktz_random_below(&random, KTZ_COUNT(kinds) + 1);
+        piece = ktz_min(size - done, 200 + (size_t)ktz_random_below(&random, 30000));
+        if (choice == KTZ_COUNT(kinds) && done > piece) {
+            memcpy(data + done, data + ktz_random_below(&random, done - piece), piece);
+        } else {
+            sample_fill(data + done, piece, kinds[choice % KTZ_COUNT(kinds)], done);
+        }
+    }
+    CU_ASSERT(check_round_trip(&ktz_vf_codec, (ktz_codec_params){.level = 7}, data, size) <
+              size / 2);
+    free(data);
+}
+
+static void settings_are_checked(void)
+{
+    const ktz_codec_params bad[] = {{.level = 6},
+                                    {.level = 10},
+                                    {.level = 7, .codeword_size = 511},
+                                    {.level = 7, .codeword_size = 64 * KTZ_MIB + 1},
+                                    {.level = 7, .segment_size = 64 * KTZ_MIB + 1}};
+    for (size_t i = 0; i < KTZ_COUNT(bad); i++) {
+        ktz_codec_params params = bad[i];
+        CU_ASSERT(ktz_vf_codec.configure(&params) != NULL);
+    }
+    for (size_t codeword = 512; codeword <= 64 * KTZ_MIB; codeword *= 2) {
+        ktz_codec_params params = {.level = 7, .codeword_size = codeword};
+        CU_ASSERT(ktz_vf_codec.configure(&params) == NULL && params.segment_size >= codeword);
+    }
+}
+
+static void memory_follows_the_input_and_has_a_bound(void)
+{
+    ktz_codec_params params = {.level = 9, .codeword_size = 64 * KTZ_MIB};
+    REQUIRE(ktz_vf_codec.configure(&params) == NULL);
+    size_t last = 0;
+    for (size_t size = 1; size <= params.segment_size; size += size / 8 + 1) {
+        const size_t memory = ktz_vf_codec.encode_memory(&params, size);
+        CU_ASSERT(memory >= last);
+        last = memory;
+    }
+    CU_ASSERT(ktz_vf_codec.encode_memory(&params, 1024) < 2 * KTZ_MIB);
+    const size_t most = ktz_vf_codec.encode_memory(&params, params.segment_size);
+    CU_ASSERT(most + 4 * params.segment_size <= 1024 * KTZ_MIB);
+}
+
+static void work_can_be_cancelled(void)
+{
+    enum {
+        SIZE = 100000
+    };
+    ktz_codec_params params = {.level = 7};
+    REQUIRE(ktz_vf_codec.configure(&params) == NULL);
+    _Atomic bool cancelled = true;
+    _Atomic size_t progress = 0;
+    ktz_codec_env env = {.cpu = ktz_cpu_detect(), .cancelled = &cancelled, .progress = &progress};
+    REQUIRE(ktz_arena_reserve(&env.arena, ktz_vf_codec.encode_memory(&params, SIZE)));
+    uint8_t *data = sample_new(SIZE, SAMPLE_TEXT, 1);
+    uint8_t *payload = unit_alloc(SIZE);
+    ktz_encoded result;
+    CU_ASSERT(ktz_vf_codec.encode(&env, &params, data, SIZE, payload, SIZE, &result) ==
+              KTZ_ERR_CANCELLED);
+    CU_ASSERT(atomic_load(&progress) > 0 && atomic_load(&progress) < SIZE);
+    ktz_arena_free(&env.arena);
+    free(payload);
+    free(data);
+}
+
+UNIT_MAIN(UNIT_CASE(every_kind_of_data_round_trips), UNIT_CASE(every_small_size_round_trips),
+          UNIT_CASE(phrases_are_cut_anywhere), UNIT_CASE(strands_share_repeats),
+          UNIT_CASE(settings_are_checked), UNIT_CASE(memory_follows_the_input_and_has_a_bound),
+          UNIT_CASE(work_can_be_cancelled))

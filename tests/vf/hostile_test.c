@@ -1,0 +1,207 @@
+/* Payloads that no encoder writes. */
+#include "codec/base/random.h"
+#include "codec/vf/headers.h"
+#include "codec/vf/vf.h"
+#include "tests/support/codec_checks.h"
+#include "tests/support/samples.h"
+#include "tests/support/unit.h"
+
+/* The types of spans beyond the profiles, from docs/format-vf.md. */
+enum {
+    REPEAT = 5,
+    RAW,
+    BRAID
+};
+
+/* Headers written by the test, and then whatever the buffer held. */
+typedef struct forgery {
+    uint8_t payload[2048];
+    vf_coder coder;
+    vf_headers headers;
+} forgery;
+
+static void start(forgery *forged, uint64_t seed)
+{
+    sample_fill(forged->payload, sizeof forged->payload, SAMPLE_NOISE, seed);
+    forged->payload[0] = (uint8_t)(seed % 3 << 5 | 8);
+    forged->coder = (vf_coder){
+        .encoder = ktz_phrase_encoder_on(forged->payload + 1, sizeof forged->payload - 1)};
+    forged->headers = (vf_headers){.coder = &forged->coder};
+}
+
+static void put_span(forgery *forged, uint32_t type, uint32_t length)
+{
+    ktz_vf_code_field(&forged->headers, VF_HEADER_TYPE, type, 3);
+    ktz_vf_code_number(&forged->headers,
+                       type < REPEAT ? VF_HEADER_PLAIN_LENGTH : VF_HEADER_OTHER_LENGTH, length);
+}
+
+static void put_raw(forgery *forged, const char *text)
+{
+    put_span(forged, RAW, (uint32_t)strlen(text));
+    ktz_phrase_put_raw(&forged->coder.encoder, (const uint8_t *)text, strlen(text));
+}
+
+static void put_repeat(forgery *forged, uint32_t length, uint32_t distance)
+{
+    put_span(forged, REPEAT, length);
+    ktz_vf_code_number(&forged->headers, VF_HEADER_DISTANCE, distance);
+}
+
+static void put_braid(forgery *forged, uint32_t count, uint32_t length)
+{
+    ktz_vf_code_field(&forged->headers, VF_HEADER_TYPE, BRAID, 3);
+    ktz_vf_code_field(&forged->headers, VF_HEADER_STRANDS, count - 1, 3);
+    for (uint32_t i = 0; i < count; i++) {
+        ktz_vf_code_number(&forged->headers, VF_HEADER_OTHER_LENGTH, length);
+    }
+}
+
+static void put_modelled(forgery *forged, uint32_t length, vf_layout layout)
+{
+    put_span(forged, layout.profile, length);
+    ktz_vf_code_layout(&forged->headers, &layout);
+}
+
+static ktz_status decode_on(ktz_cpu cpu, const forgery *forged, uint8_t *output, size_t size)
+{
+    const size_t length = sizeof forged->payload;
+    ktz_codec_env env = {.cpu = cpu};
+    REQUIRE(
+        ktz_arena_reserve(&env.arena, ktz_vf_codec.decode_memory(forged->payload, length, size)));
+    const ktz_status status = ktz_vf_codec.decode(&env, forged->payload, length, output, size);
+    ktz_arena_free(&env.arena);
+    return status;
+}
+
+/* Both paths must agree, whatever their output held before. */
+static ktz_status decode(forgery *forged, size_t size)
+{
+    ktz_phrase_put_raw(&forged->coder.encoder, forged->payload, 0);
+    uint8_t *plain = sample_new(size, SAMPLE_ZEROS, 0);
+    uint8_t *fast = sample_new(size, SAMPLE_ABAB, 0);
+    const ktz_status status = decode_on(KTZ_CPU_SCALAR, forged, plain, size);
+    CU_ASSERT(decode_on(ktz_cpu_detect(), forged, fast, size) == status);
+    CU_ASSERT(status == KTZ_ERR_CORRUPT || (status == KTZ_OK && memcmp(plain, fast, size) == 0));
+    free(plain);
+    free(fast);
+    return status;
+}
+
+static ktz_status decode_repeat(uint32_t length, uint32_t distance, size_t size)
+{
+    forgery forged;
+    start(&forged, 0);
+    put_raw(&forged, "abc");
+    put_repeat(&forged, length, distance);
+    return decode(&forged, size);
+}
+
+static void repeats_stay_inside_the_phrase(void)
+{
+    CU_ASSERT(decode_repeat(64, 3, 67) == KTZ_OK);
+    CU_ASSERT(decode_repeat(64, 4, 67) == KTZ_ERR_CORRUPT);
+    CU_ASSERT(decode_repeat(65, 3, 67) == KTZ_ERR_CORRUPT);
+    CU_ASSERT(decode_repeat(63, 3, 66) == KTZ_ERR_CORRUPT);
+    CU_ASSERT(decode_repeat(UINT32_MAX, 3, 67) == KTZ_ERR_CORRUPT);
+}
+
+static ktz_status decode_braid(const char *second, size_t size)
+{
+    forgery forged;
+    start(&forged, 0);
+    put_braid(&forged, 2, 3);
+    put_raw(&forged, "abc");
+    if (second != NULL) {
+        put_raw(&forged, second);
+    } else {
+        put_braid(&forged, 1, 3);
+    }
+    return decode(&forged, size);
+}
+
+static void strands_stay_inside_their_braid(void)
+{
+    CU_ASSERT(decode_braid("def", 6) == KTZ_OK);
+    CU_ASSERT(decode_braid("def", 5) == KTZ_ERR_CORRUPT);
+    CU_ASSERT(decode_braid("defg", 7) == KTZ_ERR_CORRUPT);
+    CU_ASSERT(decode_braid(NULL, 6) == KTZ_ERR_CORRUPT);
+}
+
+static ktz_status decode_layout(vf_layout layout, size_t size)
+{
+    forgery forged;
+    start(&forged, 0);
+    put_modelled(&forged, 100, layout);
+    return decode(&forged, size);
+}
+
+static void layouts_are_checked(void)
+{
+    vf_layout records = {.profile = VF_RECORDS, .stride = VF_STRIDE_MAX};
+    CU_ASSERT(decode_layout(records, 100) == KTZ_OK);
+    records.stride++;
+    CU_ASSERT(decode_layout(records, 100) == KTZ_ERR_CORRUPT);
+    records.stride = 1;
+    CU_ASSERT(decode_layout(records, 100) == KTZ_ERR_CORRUPT);
+
+    vf_layout signal = {.profile = VF_SIGNAL, .stride = 12, .sample_size = 2, .channels = 2};
+    CU_ASSERT(decode_layout(signal, 98) == KTZ_OK);
+    CU_ASSERT(decode_layout(signal, 99) == KTZ_ERR_CORRUPT); /* it ends within a sample */
+    signal.stride--;
+    CU_ASSERT(decode_layout(signal, 98) == KTZ_ERR_CORRUPT);
+}
+
+/* Noise as the model's decisions, in every profile and in braids of every size. */
+static void any_decisions_are_safe(void)
+{
+    for (uint64_t seed = 0; seed < 48; seed++) {
+        uint64_t random = seed;
+        const uint32_t strands = 1 + seed % 8;
+        forgery forged;
+        start(&forged, seed);
+        put_braid(&forged, strands, 120);
+        for (uint32_t i = 0; i < strands; i++) {
+            put_modelled(&forged, 120,
+                         (vf_layout){.profile = (vf_profile)ktz_random_below(&random, REPEAT),
+                                     .stride = 12 + (uint32_t)ktz_random_below(&random, 200),
+                                     .sample_size = 2,
+                                     .channels = 1 + i % 2,
+                                     .offset = i / 2 % 2});
+        }
+        CU_ASSERT(decode(&forged, 120 * (size_t)strands) == KTZ_OK);
+    }
+}
+
+static void false_sizes_get_little_time_and_memory(void)
+{
+    forgery forged;
+    start(&forged, 2);
+    put_modelled(&forged, 1 << 20, (vf_layout){.profile = VF_TEXT});
+    CU_ASSERT(decode(&forged, 1 << 20) == KTZ_ERR_CORRUPT);
+
+    uint8_t output[100];
+    const uint8_t settings[] = {2 << 5 | 26, 2 << 5 | 31, 3 << 5 | 8};
+    for (size_t i = 0; i < KTZ_COUNT(settings); i++) {
+        forged.payload[0] = settings[i];
+        CU_ASSERT(
+            ktz_vf_codec.decode_memory(forged.payload, sizeof forged.payload, sizeof output) == 0);
+        CU_ASSERT(decode_on(KTZ_CPU_SCALAR, &forged, output, sizeof output) == KTZ_ERR_CORRUPT);
+    }
+}
+
+static void altered_payloads_are_safe(void)
+{
+    const sample_kind kinds[] = {SAMPLE_TEXT, SAMPLE_X86, SAMPLE_IMAGE, SAMPLE_RECORDS,
+                                 SAMPLE_MIXED};
+    for (uint32_t i = 0; i < KTZ_COUNT(kinds); i++) {
+        uint8_t *data = sample_new(4200, kinds[i], i);
+        check_hostile_payloads(&ktz_vf_codec, (ktz_codec_params){.level = 7 + i % 3}, data, 4200,
+                               21);
+        free(data);
+    }
+}
+
+UNIT_MAIN(UNIT_CASE(repeats_stay_inside_the_phrase), UNIT_CASE(strands_stay_inside_their_braid),
+          UNIT_CASE(layouts_are_checked), UNIT_CASE(any_decisions_are_safe),
+          UNIT_CASE(false_sizes_get_little_time_and_memory), UNIT_CASE(altered_payloads_are_safe))
