@@ -15,7 +15,7 @@
 /* Shorter repeats are left to the model, which is slower at them and codes them smaller. */
 static size_t min_repeat(uint32_t level)
 {
-    const size_t lengths[VF_LEVELS] = {128, 512, 1024};
+    const size_t lengths[VF_LEVELS] = {256, 512, 1024};
     return lengths[level - VF_MIN_LEVEL];
 }
 

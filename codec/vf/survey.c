@@ -37,15 +37,16 @@ static size_t count_of(uint8_t value, const uint8_t *bytes, size_t size)
     return count;
 }
 
-/* Weighs what text does not have. Lone zeros count little, as they end the strings of a table, and
- * a run of zeros counts once. */
+/* Weighs what text does not have: control codes, and the high bytes of small integers. Lone zeros
+ * count little, as they end the strings of a table. */
 static size_t oddness(const uint8_t *bytes, size_t size)
 {
     uint32_t odd = 0;
     for (size_t i = 0; i + 2 < size; i++) {
         const bool control = (bytes[i] != 0) & (bytes[i] < 27) & ((uint8_t)(bytes[i] - '\t') > 4);
         const bool before_zero = (bytes[i] != 0) & (bytes[i + 1] == 0);
-        odd += 8U * (control | (before_zero & (bytes[i + 2] == 0))) + before_zero;
+        const bool negative = (bytes[i] != 0xFF) & ((bytes[i + 1] & bytes[i + 2]) == 0xFF);
+        odd += 8U * (control | negative | (before_zero & (bytes[i + 2] == 0))) + before_zero;
     }
     return odd;
 }

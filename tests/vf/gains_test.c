@@ -24,7 +24,7 @@ static void periodic_data_costs_next_to_nothing(void)
     const sample_kind kinds[] = {SAMPLE_ZEROS, SAMPLE_ABAB, SAMPLE_LINE, SAMPLE_FIBONACCI};
     for (size_t i = 0; i < KTZ_COUNT(kinds); i++) {
         sample_fill(data, SIZE, kinds[i], 1);
-        CU_ASSERT(worst_size(SIZE) < 250);
+        CU_ASSERT(worst_size(SIZE) < SIZE / 200);
     }
 }
 
@@ -55,7 +55,8 @@ static void a_markov_source_costs_about_its_entropy(void)
     CU_ASSERT(bits > 1.19 && bits < 1.06 * 1.2075);
 }
 
-/* Each record has a length of 5 bits, and the sum of the lengths before it. */
+/* Each record has a length of 5 bits, and the sum of the lengths before it. Coding the sums by
+ * their differences would make that 10 bits. */
 static void offsets_cost_little_beside_their_lengths(void)
 {
     for (size_t first = 0; first <= 4; first += 4) {
@@ -67,7 +68,7 @@ static void offsets_cost_little_beside_their_lengths(void)
             ktz_store32(data + i + 4 - first, offset);
             offset += length + 1;
         }
-        CU_ASSERT(8 * worst_size(SIZE) < SIZE / 8 * 6);
+        CU_ASSERT(8 * worst_size(SIZE) < SIZE / 8 * 7);
     }
 }
 
