@@ -12,6 +12,8 @@ enum {
     KEY_MAX = 32,         /* bytes hashed at an anchor */
     POSITION_BITS = 28,   /* the rest of a table entry is a check on the hash */
     NOISE_CHUNK = 1024,   /* bytes judged at a time */
+    NOISE_LEAP = 4 * NOISE_CHUNK,
+    DEEP_NOISE = 16 * NOISE_CHUNK,
     WORD_SAMPLE_BITS = 6
 };
 
@@ -109,20 +111,37 @@ static bool is_noise(ktz_scanner *scanner, const uint8_t *bytes, size_t length)
            !has_known_words(scanner, bytes, length);
 }
 
+/* The next plain or noise span of a gap, of one chunk or of one leap. */
+static ktz_span judge(ktz_scanner *scanner, size_t rest, size_t noise_before)
+{
+    const uint8_t *bytes = scanner->data + scanner->position;
+    /* Deep in noise, the last chunk of a leap speaks for all of it. */
+    if (noise_before >= DEEP_NOISE && rest >= NOISE_LEAP + NOISE_CHUNK &&
+        scanner->position >= scanner->careful_until) {
+        if (is_noise(scanner, bytes + NOISE_LEAP - NOISE_CHUNK, NOISE_CHUNK)) {
+            return (ktz_span){.kind = KTZ_SPAN_NOISE, .length = NOISE_LEAP};
+        }
+        scanner->careful_until = scanner->position + NOISE_LEAP;
+    }
+    const size_t length = rest < 2 * (size_t)NOISE_CHUNK ? rest : NOISE_CHUNK;
+    return (ktz_span){.kind = is_noise(scanner, bytes, length) ? KTZ_SPAN_NOISE : KTZ_SPAN_PLAIN,
+                      .length = (uint32_t)length};
+}
+
 /* Covers the data up to `end` with plain and noise spans. Returns the span after them. */
 static ktz_span *cover_gap(ktz_scanner *scanner, size_t end, ktz_span *spans)
 {
     ktz_span *next = spans;
     while (scanner->position < end) {
-        const size_t rest = end - scanner->position;
-        const size_t length = rest < 2 * NOISE_CHUNK ? rest : NOISE_CHUNK;
-        const bool noise = is_noise(scanner, scanner->data + scanner->position, length);
-        const ktz_span_kind kind = noise ? KTZ_SPAN_NOISE : KTZ_SPAN_PLAIN;
-        if (next == spans || next[-1].kind != kind) {
-            *next++ = (ktz_span){.kind = kind};
+        const bool in_noise = next != spans && next[-1].kind == KTZ_SPAN_NOISE;
+        const ktz_span span =
+            judge(scanner, end - scanner->position, in_noise ? next[-1].length : 0);
+        if (next != spans && next[-1].kind == span.kind) {
+            next[-1].length += span.length;
+        } else {
+            *next++ = span;
         }
-        next[-1].length += (uint32_t)length;
-        scanner->position += length;
+        scanner->position += span.length;
     }
     return next;
 }
