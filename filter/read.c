@@ -211,7 +211,7 @@ static void finish(ktz_archive *base)
     read_filter *filter = (read_filter *)base;
     ktz_error *error = &base->error;
     if (filter->verdict.status != KTZ_OK) {
-        ktz_ar_fail_as(error, &filter->verdict);
+        ktz_ar_fail(error, KTZ_ERR_LOST, "part of the archive is lost, and the rest was salvaged");
     }
     if (error->status != KTZ_OK || filter->reader == NULL) {
         return;
