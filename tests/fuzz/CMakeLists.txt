@@ -1,0 +1,27 @@
+option(KTZ_LIBFUZZER "Build ktz-fuzz with clang's libFuzzer, as scripts/fuzz does" OFF)
+
+add_library(ktz_fuzz_targets OBJECT fuzz.c block_index.c codecs.c members.c options.c repair.c
+                                    stream.c)
+target_link_libraries(ktz_fuzz_targets PUBLIC ktz_stream_kit ktz_archive_internal)
+target_link_options(ktz_fuzz_targets PUBLIC LINKER:--wrap=CU_assertImplementation)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_executable(ktz-fuzz-replay replay_main.c)
+target_link_libraries(ktz-fuzz-replay PRIVATE ktz_fuzz_targets)
+
+# Compiled in every build, so that the warnings and the linter cover it.
+add_library(ktz_fuzz_entry OBJECT libfuzzer_main.c)
+target_link_libraries(ktz_fuzz_entry PRIVATE ktz_stream_kit)
+if(KTZ_LIBFUZZER)
+    add_executable(ktz-fuzz $<TARGET_OBJECTS:ktz_fuzz_entry>)
+    target_link_libraries(ktz-fuzz PRIVATE ktz_fuzz_targets)
+    target_link_options(ktz-fuzz PRIVATE -fsanitize=fuzzer)
+endif()
+
+# found/TARGET.* are inputs that once broke a target.
+foreach(target stream block-index repair options member-index member-scan comb vf vf-kt comb-fixed
+               comb-kt markov-huffman round-trip)
+    file(GLOB found CONFIGURE_DEPENDS found/${target}.*)
+    add_test(NAME fuzz.${target} COMMAND ktz-fuzz-replay ${target} ${found})
+    ktz_finish_test(fuzz.${target} "")
+endforeach()

@@ -1,0 +1,170 @@
+/* The methods, behind the stream's checksums: each one's decoder, and round trips through all. */
+#include "tests/fuzz/fuzz.h"
+
+#include "codec/stream/settings.h"
+#include "tests/support/codec_checks.h"
+
+#include <stdio.h>
+
+/* Enough for several of comb's smallest sorts. */
+#define DECODED_MOST ((size_t)1 << 18)
+#define MEMORY_MOST (256 * KTZ_MIB)
+
+static const char *const settings[] = {
+    "level=1",
+    "level=6",
+    "level=3,block=700",
+    "level=7",
+    "level=8",
+    "level=9",
+    "level=7,codeword=512",
+    "level=8,codeword=513,pad",
+    "level=9,codeword=600",
+    "method=vf-kt",
+    "method=vf-kt,codeword=512,pad",
+    "method=comb-fixed",
+    "method=comb-fixed,block-bits=8",
+    "method=comb-fixed,block-bits=203",
+    "method=comb-kt",
+    "method=comb-kt,block-bits=64",
+    "method=comb-kt,block-bits=9001",
+    "method=markov-huffman",
+    "method=markov-huffman,markov-memory=0,markov-length=3",
+    "method=markov-huffman,markov-memory=8,markov-length=32",
+    "method=markov-huffman,markov-memory=2,markov-length=1,block=1000",
+    "method=stored,block=512",
+};
+
+static ktz_settings resolve(const char *text)
+{
+    const ktz_options options = options_of(text);
+    ktz_settings resolved;
+    REQUIRE(ktz_settings_resolve(&resolved, &options, NULL) == KTZ_OK);
+    return resolved;
+}
+
+/* ---- Decoders. The data is a payload, and the knobs give the size that it claims. ---- */
+
+/* The stale bytes differ by path, so a decoder that reads one disagrees with itself. */
+static ktz_status decode(const ktz_codec *codec, ktz_cpu cpu, const bytes *payload, bytes *output)
+{
+    static ktz_arena kept;
+    const size_t memory = codec->decode_memory(payload->data, payload->size, output->size);
+    REQUIRE(memory <= MEMORY_MOST && ktz_arena_reserve(&kept, memory + ktz_arena_cost(0)));
+    const int stale = cpu == KTZ_CPU_SCALAR ? 0xA5 : 0x3C;
+    memset(ktz_arena_take(&kept, memory), stale, memory);
+    memset(output->data, stale, output->size);
+    ktz_arena_rewind(&kept, 0);
+
+    ktz_codec_env env = {.arena = {.base = kept.base, .capacity = memory}, .cpu = cpu};
+    const ktz_status status =
+        codec->decode(&env, payload->data, payload->size, output->data, output->size);
+    ktz_arena_rewind(&env.arena, 0);
+    REQUIRE(status == KTZ_OK || status == KTZ_ERR_CORRUPT);
+    return status;
+}
+
+void fuzz_decoder(fuzz_case *input)
+{
+    const ktz_codec *codec = ktz_codec_current(input->method);
+    const size_t size = 1 + fuzz_choose(input, DECODED_MOST);
+    bytes fast = {.data = unit_alloc(size), .size = size};
+    bytes plain = {.data = unit_alloc(size), .size = size};
+    const ktz_status status = decode(codec, ktz_cpu_detect(), &input->data, &fast);
+    REQUIRE(decode(codec, KTZ_CPU_SCALAR, &input->data, &plain) == status);
+    REQUIRE(status != KTZ_OK || bytes_equal(&fast, &plain));
+    bytes_free(&fast);
+    bytes_free(&plain);
+}
+
+static void sow_payload(const char *options, sample_kind kind, size_t size)
+{
+    bytes content = bytes_sample(size, kind, size);
+    bytes stream = pack(&content, options);
+    ktz_frame frame;
+    (void)frame_at(&stream, 0, &frame);
+    if (frame.method != KTZ_METHOD_STORED) {
+        bytes payload = {0};
+        bytes_append(&payload, stream.data + KTZ_HEADER_SIZE, frame.payload_size);
+        ktz_frame_unmask(&frame, payload.data, payload.size);
+        fuzz_seed(payload, frame.size - 1);
+    }
+    bytes_free(&stream);
+    bytes_free(&content);
+}
+
+void sow_decoder(ktz_method method)
+{
+    static const struct {
+        sample_kind kind;
+        uint32_t size;
+        bool for_filters; /* the published methods have none */
+    } contents[] = {
+        {SAMPLE_TEXT, 300, false},  {SAMPLE_FIBONACCI, 200, false}, {SAMPLE_RECORDS, 800, false},
+        {SAMPLE_ZEROS, 600, false}, {SAMPLE_X86, 800, true},        {SAMPLE_DOUBLED, 9000, true},
+        {SAMPLE_IMAGE, 4400, true}, {SAMPLE_LINE, 2000, true},
+    };
+    const bool has_filters = method == KTZ_METHOD_COMB || method == KTZ_METHOD_VF;
+    for (size_t i = 0; i < KTZ_COUNT(settings); i++) {
+        const ktz_codec *codec = resolve(settings[i]).codec;
+        for (size_t k = 0; codec == ktz_codec_current(method) && k < KTZ_COUNT(contents); k++) {
+            /* Large ones are slow, so they take turns. */
+            if (!contents[k].for_filters ||
+                (has_filters && (contents[k].size < 4000 || i % 3 == 0))) {
+                sow_payload(settings[i], contents[k].kind, contents[k].size);
+            }
+        }
+    }
+}
+
+/* ---- Round trips ---- */
+
+/* The filters need more structure than mutation finds, so the data may surround a sample. */
+static bytes content_of(fuzz_case *input)
+{
+    const sample_kind kind = (sample_kind)fuzz_choose(input, SAMPLE_KINDS);
+    const size_t copies = fuzz_choose(input, 3);
+    const size_t scale = fuzz_choose(input, 8);
+    bytes content = bytes_copy(&input->data);
+    const size_t size = (size_t)fuzz_choose(input, 128) << scale;
+    bytes_append_zeros(&content, size);
+    sample_fill(content.data + input->data.size, size, kind, input->knobs);
+    for (size_t i = 0; i < copies; i++) {
+        bytes_append(&content, input->data.data, input->data.size);
+    }
+    /* Without spare room, reading past the end is caught. */
+    bytes exact = {.data = unit_alloc(content.size), .size = content.size};
+    memcpy(exact.data, content.data, content.size);
+    bytes_free(&content);
+    return exact;
+}
+
+void fuzz_round_trip(fuzz_case *input)
+{
+    const char *text = settings[fuzz_choose(input, KTZ_COUNT(settings))];
+    const bool as_stream = fuzz_choose(input, 2);
+    bytes content = content_of(input);
+    const ktz_settings resolved = resolve(text);
+    if (as_stream || resolved.codec == NULL) {
+        char options[100];
+        snprintf(options, sizeof options, "%s%s", text, content.size % 8 == 1 ? ",parity=3" : "");
+        bytes stream = pack(&content, options);
+        check_unpacks(&stream, &content, "");
+        bytes_free(&stream);
+    } else {
+        (void)check_round_trip(resolved.codec, resolved.params, content.data, content.size);
+    }
+    bytes_free(&content);
+}
+
+void sow_round_trip(ktz_method method)
+{
+    (void)method;
+    const uint32_t choices = 2 * KTZ_COUNT(settings);
+    for (uint32_t i = 0; i < choices; i++) {
+        const uint32_t scale = i % KTZ_COUNT(settings) < 4 ? 6 : 2;
+        const uint32_t shape =
+            i * 7 % SAMPLE_KINDS + SAMPLE_KINDS * (i % 3 + 3 * (scale + 8 * 100));
+        fuzz_seed(bytes_sample(1 + 5 * i, SAMPLE_TEXT, i), i + choices * shape);
+    }
+}

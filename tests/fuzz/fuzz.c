@@ -1,0 +1,115 @@
+#include "tests/fuzz/fuzz.h"
+
+#include <stdio.h>
+
+const fuzz_target fuzz_targets[] = {
+    {"stream", fuzz_stream, sow_stream, KTZ_METHOD_AUTO},
+    {"block-index", fuzz_block_index, sow_block_index, KTZ_METHOD_AUTO},
+    {"repair", fuzz_repair, sow_repair, KTZ_METHOD_AUTO},
+    {"options", fuzz_options, sow_options, KTZ_METHOD_AUTO},
+    {"member-index", fuzz_member_index, sow_member_index, KTZ_METHOD_AUTO},
+    {"member-scan", fuzz_member_scan, sow_member_scan, KTZ_METHOD_AUTO},
+    {"comb", fuzz_decoder, sow_decoder, KTZ_METHOD_COMB},
+    {"vf", fuzz_decoder, sow_decoder, KTZ_METHOD_VF},
+    {"vf-kt", fuzz_decoder, sow_decoder, KTZ_METHOD_VF_KT},
+    {"comb-fixed", fuzz_decoder, sow_decoder, KTZ_METHOD_COMB_FIXED},
+    {"comb-kt", fuzz_decoder, sow_decoder, KTZ_METHOD_COMB_KT},
+    {"markov-huffman", fuzz_decoder, sow_decoder, KTZ_METHOD_MARKOV_HUFFMAN},
+    {"round-trip", fuzz_round_trip, sow_round_trip, KTZ_METHOD_AUTO},
+    {NULL, NULL, NULL, KTZ_METHOD_AUTO},
+};
+
+/* The linker sends every CUnit assertion here, since a fuzzer notices only a crash. */
+CU_BOOL __wrap_CU_assertImplementation(CU_BOOL holds, unsigned line, const char *condition,
+                                       const char *file, const char *function, CU_BOOL fatal);
+
+CU_BOOL __wrap_CU_assertImplementation(CU_BOOL holds, unsigned line, const char *condition,
+                                       const char *file, const char *function, CU_BOOL fatal)
+{
+    (void)function;
+    (void)fatal;
+    if (!holds) {
+        fprintf(stderr, "%s:%u: failed: %s\n", file, line, condition);
+        abort();
+    }
+    return holds;
+}
+
+const fuzz_target *fuzz_find(const char *name)
+{
+    for (const fuzz_target *target = fuzz_targets; target->name != NULL; target++) {
+        if (strcmp(target->name, name) == 0) {
+            return target;
+        }
+    }
+    fprintf(stderr, "there is no fuzz target '%s'. The targets are:", name);
+    for (const fuzz_target *target = fuzz_targets; target->name != NULL; target++) {
+        fprintf(stderr, " %s", target->name);
+    }
+    fputc('\n', stderr);
+    exit(2);
+}
+
+void fuzz_run(const fuzz_target *target, const uint8_t *data, size_t size)
+{
+    fuzz_case input = {.method = target->method};
+    if (size >= FUZZ_KNOBS) {
+        size -= FUZZ_KNOBS;
+        input.knobs = ktz_load32(data + size);
+    }
+    input.data = (bytes){.data = unit_alloc(size), .size = size, .capacity = size};
+    if (size > 0) {
+        memcpy(input.data.data, data, size);
+    }
+    target->run(&input);
+    bytes_free(&input.data);
+}
+
+static struct {
+    const fuzz_target *target;
+    void (*use)(const fuzz_target *, const bytes *);
+} sowing;
+
+void fuzz_seed(bytes data, uint32_t knobs)
+{
+    bytes_append_zeros(&data, FUZZ_KNOBS);
+    ktz_store32(data.data + data.size - FUZZ_KNOBS, knobs);
+    sowing.use(sowing.target, &data);
+    bytes_free(&data);
+}
+
+void fuzz_each_seed(const fuzz_target *target, void (*use)(const fuzz_target *, const bytes *))
+{
+    sowing.target = target;
+    sowing.use = use;
+    target->sow(target->method);
+}
+
+void fuzz_seal(bytes *stream, bool chain)
+{
+    uint32_t previous = 0;
+    for (size_t place = 0; place < stream->size;) {
+        place += ktz_find_magic(stream->data + place, stream->size - place);
+        if (stream->size - place < KTZ_HEADER_SIZE) {
+            return;
+        }
+        uint8_t *header = stream->data + place;
+        place += KTZ_HEADER_SIZE;
+        ktz_frame frame;
+        (void)ktz_frame_load(&frame, header);
+        const bool record = frame.kind == KTZ_FRAME_PARITY;
+        if (frame.payload_size <= stream->size - place) {
+            frame.payload_check = ktz_crc32(stream->data + place, frame.payload_size);
+            if (!record && frame.method == KTZ_METHOD_STORED && frame.size <= frame.payload_size &&
+                (frame.flags & KTZ_FLAG_MASKED) == 0) {
+                frame.content_check = ktz_crc64(0, stream->data + place, frame.size);
+            }
+            place += frame.payload_size;
+        }
+        if (chain && !record) {
+            frame.previous = (frame.flags & KTZ_FLAG_FIRST) != 0 ? 0 : previous;
+        }
+        ktz_frame_store(&frame, header);
+        previous = record ? previous : frame.header_check;
+    }
+}

@@ -1,0 +1,130 @@
+/* Streams with parity, damaged as the input says. Success must mean the original bytes. */
+#include "tests/fuzz/fuzz.h"
+
+/* A wound is its kind, three bytes of place, two of length, and a value. */
+#define WOUND_SIZE 7
+#define WOUNDS_MOST 24
+
+enum {
+    FLIP,
+    FILL,
+    NOISE,
+    MISPLACED, /* bytes from elsewhere in the file, as after a write to the wrong sector */
+    UNREADABLE,
+    CUT,
+    WOUND_KINDS
+};
+
+static const struct {
+    const char *options;
+    sample_kind kind;
+    size_t size;
+} recipes[] = {
+    {"method=stored,parity=1", SAMPLE_TEXT, 0},
+    {"level=1,parity=5", SAMPLE_TEXT, 300},
+    {"method=stored,block=5000,parity=5", SAMPLE_NOISE, 50000},
+    {"method=stored,block=4048,parity=50", SAMPLE_ZEROS, 30000},
+    {"method=vf-kt,codeword=4K,pad,parity=10", SAMPLE_NOISE, 100},
+};
+
+typedef struct patient {
+    bytes content, stream;
+} patient;
+
+static const patient *patient_number(size_t number)
+{
+    static patient patients[KTZ_COUNT(recipes)];
+    patient *made = &patients[number];
+    if (made->stream.data == NULL) {
+        made->content = bytes_sample(recipes[number].size, recipes[number].kind, number);
+        made->stream = pack(&made->content, recipes[number].options);
+    }
+    return made;
+}
+
+static void inflict(const uint8_t *wound, bytes *file, feeder *from)
+{
+    const size_t place = (ktz_load32(wound) >> 8) % file->size;
+    const size_t length = ktz_min(ktz_load16(wound + 4), file->size - place);
+    const uint8_t value = wound[6];
+    const size_t elsewhere = (place + value * SECTOR / 8) % file->size;
+    switch (wound[0] % WOUND_KINDS) {
+    case FLIP:
+        file->data[place] ^= value;
+        break;
+    case FILL:
+        memset(file->data + place, value, length);
+        break;
+    case NOISE:
+        sample_fill(file->data + place, length, SAMPLE_NOISE, value);
+        break;
+    case MISPLACED:
+        memmove(file->data + place, file->data + elsewhere,
+                ktz_min(length, file->size - elsewhere));
+        break;
+    case UNREADABLE:
+        from->bad_from = place;
+        from->bad_to = place + length;
+        break;
+    default:
+        file->size = ktz_max(place, 1);
+    }
+}
+
+static size_t damaged_sectors(const bytes *original, const feeder *from)
+{
+    size_t count = 0;
+    for (size_t start = 0; start < original->size; start += SECTOR) {
+        const size_t end = ktz_min(start + SECTOR, original->size);
+        count += end > from->from->size || (start < from->bad_to && end > from->bad_from) ||
+                 memcmp(original->data + start, from->from->data + start, end - start) != 0;
+    }
+    return count;
+}
+
+void fuzz_repair(fuzz_case *input)
+{
+    const patient *original = patient_number(fuzz_choose(input, KTZ_COUNT(recipes)));
+    const medium kind = (medium)fuzz_choose(input, MEDIA);
+    bytes file = bytes_copy(&original->stream);
+    feeder damaged = {.from = &file};
+    for (size_t i = 0; i < ktz_min(input->data.size / WOUND_SIZE, WOUNDS_MOST); i++) {
+        inflict(input->data.data + i * WOUND_SIZE, &file, &damaged);
+    }
+    if (kind == AS_PIPE || damaged.bad_from == damaged.bad_to) {
+        damaged.bad_from = damaged.bad_to = 0;
+    }
+    const size_t sectors = damaged_sectors(&original->stream, &damaged);
+
+    feeder from = damaged;
+    const ktz_source source = feeder_source(&from, kind);
+    const ktz_options options = options_of("");
+    bytes repaired = {0};
+    const ktz_sink sink = bytes_sink(&repaired);
+    ktz_stats stats = {.struct_size = sizeof stats};
+    const ktz_status status = ktz_repair(&source, &sink, &options, &stats, NULL);
+    REQUIRE(status == KTZ_OK || sectors > 1);
+    if (status == KTZ_OK) {
+        REQUIRE(bytes_equal(&repaired, &original->stream));
+        REQUIRE((stats.healed_bytes > 0) == (sectors > 0));
+    }
+
+    from = damaged;
+    outcome read = unpack_from(&from, kind, "");
+    REQUIRE(bytes_start_with(&original->content, &read.output));
+    REQUIRE(read.status == KTZ_OK ? read.output.size == original->content.size : status != KTZ_OK);
+    bytes_free(&read.output);
+    bytes_free(&repaired);
+    bytes_free(&file);
+}
+
+void sow_repair(ktz_method method)
+{
+    (void)method;
+    for (uint32_t i = 0; i < KTZ_COUNT(recipes) * WOUND_KINDS; i++) {
+        bytes wounds = bytes_sample((1 + i % 2) * WOUND_SIZE, SAMPLE_NOISE, i);
+        wounds.data[0] = (uint8_t)(i % WOUND_KINDS);
+        ktz_store16(wounds.data + 4, (uint16_t)(200 * i));
+        fuzz_seed(wounds, i);
+    }
+}

@@ -1,0 +1,213 @@
+/* The reader, on any bytes: its ways of reading one input must agree with each other. */
+#include "tests/fuzz/fuzz.h"
+
+#define OPTIONS "memlimit=32M"
+/* A few bytes can stand for gigabytes. */
+#define OUTPUT_MOST (64 * KTZ_KIB)
+#define RANGE_MOST 1500
+
+enum {
+    AS_GIVEN,
+    SEALED,
+    CHAINED,
+    SEALINGS
+};
+
+typedef struct reading {
+    ktz_status status;
+    bool stopped; /* at OUTPUT_MOST */
+    bytes output;
+    size_t losses;
+} reading;
+
+static void check_failure(ktz_status status, const ktz_error *error)
+{
+    REQUIRE(status != KTZ_ERR_USAGE && status != KTZ_ERR_MEMORY && status != KTZ_ERR_READ);
+    REQUIRE(status == KTZ_OK || (error->status == status && error->message[0] != '\0'));
+}
+
+static void count_loss(void *context, const ktz_event *event)
+{
+    reading *result = context;
+    if (event->kind == KTZ_EVENT_LOST) {
+        REQUIRE(event->offset == result->output.size);
+        result->losses++;
+    }
+}
+
+static ktz_reader *open_reader(feeder *from, medium kind, bool salvage, reading *listener)
+{
+    ktz_options options = options_of(OPTIONS);
+    options.salvage = salvage;
+    options.event = listener != NULL ? count_loss : NULL;
+    options.context = listener;
+    const ktz_source source = feeder_source(from, kind);
+    ktz_reader *reader = NULL;
+    REQUIRE(ktz_reader_open(&reader, &source, &options, NULL) == KTZ_OK);
+    return reader;
+}
+
+static reading read_through(feeder from, medium kind, bool salvage)
+{
+    reading result = {0};
+    ktz_reader *reader = open_reader(&from, kind, salvage, &result);
+    ktz_error error = {0};
+    for (size_t size = 1; result.status == KTZ_OK && size > 0 && !result.stopped;) {
+        uint8_t buffer[4000];
+        const size_t room = ktz_min(sizeof buffer, OUTPUT_MOST - result.output.size);
+        result.status = ktz_reader_read(reader, buffer, room, &size, &error);
+        bytes_append(&result.output, buffer, size);
+        result.stopped = result.output.size == OUTPUT_MOST;
+    }
+    ktz_reader_free(reader);
+    check_failure(result.status, &error);
+    REQUIRE(salvage || result.losses == 0);
+    REQUIRE(result.stopped || result.status != KTZ_OK || result.losses == 0);
+    REQUIRE(result.status != KTZ_ERR_LOST || result.losses > 0);
+    return result;
+}
+
+static bool reached_end(const reading *result)
+{
+    return !result->stopped && (result->status == KTZ_OK || result->status == KTZ_ERR_LOST);
+}
+
+static void check_ranges(const bytes *stream, bool salvage, const reading *whole, uint64_t random)
+{
+    feeder from = {.from = stream};
+    ktz_reader *reader = open_reader(&from, AS_FILE, salvage, NULL);
+    for (size_t i = 0; i < 3; i++) {
+        const size_t offset = (size_t)ktz_random_below(&random, whole->output.size + 100);
+        const size_t length = 1 + (size_t)ktz_random_below(&random, RANGE_MOST);
+        uint8_t range[RANGE_MOST];
+        size_t size = 0;
+        ktz_error error = {0};
+        const ktz_status status =
+            ktz_reader_read_range(reader, offset, range, length, &size, &error);
+        check_failure(status, &error);
+        if (reached_end(whole) && status != KTZ_ERR_MEMLIMIT) {
+            REQUIRE(status == KTZ_OK || status == whole->status);
+            const size_t start = ktz_min(offset, whole->output.size);
+            REQUIRE(size == ktz_min(length, whole->output.size - start));
+            REQUIRE(memcmp(range, whole->output.data + start, size) == 0);
+        }
+    }
+    ktz_reader_free(reader);
+}
+
+static int discard(void *context, const void *data, size_t size)
+{
+    (void)context;
+    (void)data;
+    (void)size;
+    return 0;
+}
+
+static void check_catalog(const bytes *stream, medium kind, bool salvage, const reading *whole)
+{
+    feeder from = {.from = stream};
+    ktz_reader *reader = open_reader(&from, kind, salvage, NULL);
+    ktz_summary summary = {.struct_size = sizeof summary};
+    ktz_error error = {0};
+    const ktz_status status = ktz_reader_summary(reader, &summary, &error);
+    check_failure(status, &error);
+    if (!salvage && reached_end(whole)) {
+        REQUIRE(status == KTZ_OK && summary.original_bytes == whole->output.size);
+    }
+    for (uint64_t i = 0; status == KTZ_OK && kind == AS_FILE && i < summary.streams; i++) {
+        const ktz_sink sink = {.write = discard};
+        check_failure(ktz_reader_attachment(reader, i, 1, &sink, &error), &error);
+    }
+    ktz_reader_free(reader);
+}
+
+static void check_verify(const bytes *stream, medium kind, const reading *plain)
+{
+    feeder from = {.from = stream};
+    const ktz_source source = feeder_source(&from, kind);
+    const ktz_options options = options_of(OPTIONS);
+    ktz_error error = {0};
+    const ktz_status status = ktz_verify(&source, &options, NULL, &error);
+    check_failure(status, &error);
+    REQUIRE(status != KTZ_OK || plain->status == KTZ_OK);
+}
+
+void fuzz_stream(fuzz_case *input)
+{
+    const bytes *stream = &input->data;
+    const uint32_t sealing = fuzz_choose(input, SEALINGS);
+    if (sealing != AS_GIVEN) {
+        fuzz_seal(&input->data, sealing == CHAINED);
+    }
+    const bool salvage = fuzz_choose(input, 2);
+    const medium kind = (medium)fuzz_choose(input, MEDIA);
+    const feeder from = {.from = stream, .most = 47 * (size_t)fuzz_choose(input, 16)};
+
+    reading plain = read_through((feeder){.from = stream}, AS_FILE, false);
+    reading other = read_through(from, salvage ? kind : AS_PIPE, salvage);
+    if (plain.status != KTZ_ERR_MEMLIMIT && other.status != KTZ_ERR_MEMLIMIT) {
+        REQUIRE(bytes_start_with(&other.output, &plain.output));
+        if (!salvage || reached_end(&plain)) {
+            REQUIRE(bytes_equal(&other.output, &plain.output));
+            REQUIRE((other.status == KTZ_OK) == (plain.status == KTZ_OK));
+        }
+    }
+    if (!salvage || kind == AS_FILE) {
+        check_ranges(stream, salvage, &other, input->knobs);
+    }
+    check_catalog(stream, kind, salvage, &plain);
+    if (!salvage && !plain.stopped) {
+        check_verify(stream, kind, &plain);
+    }
+    bytes_free(&plain.output);
+    bytes_free(&other.output);
+}
+
+static void sow_both_ways(bytes stream)
+{
+    fuzz_seed(bytes_copy(&stream), CHAINED);
+    fuzz_seed(stream, CHAINED + SEALINGS);
+}
+
+/* The writer's smallest parity is 28 KiB. One record is as valid, and quicker to fuzz. */
+static bytes with_one_record(bytes stream)
+{
+    ktz_frame frame;
+    size_t place = 0;
+    for (size_t number = 0;
+         place = frame_at(&stream, number, &frame), frame.kind != KTZ_FRAME_PARITY;) {
+        number++;
+    }
+    frame.offset = (uint64_t)1 << 32 | place;
+    frame.previous = 0;
+    ktz_frame_store(&frame, stream.data + place);
+    stream.size = place + ktz_frame_length(&frame);
+    return stream;
+}
+
+void sow_stream(ktz_method method)
+{
+    (void)method;
+    static const char *const layouts[] = {"method=stored,block=512", "level=1,block=512",
+                                          "method=vf-kt,codeword=512,pad"};
+    const bytes nothing = {0};
+    bytes content = bytes_sample(1100, SAMPLE_LINE, 1);
+    bytes note = bytes_sample(40, SAMPLE_TEXT, 2);
+    for (size_t i = 0; i < KTZ_COUNT(layouts); i++) {
+        sow_both_ways(pack_attached(&content, layouts[i], 1, &note));
+    }
+    sow_both_ways(with_one_record(pack(&content, "level=1,block=512,parity=5")));
+    sow_both_ways(with_one_record(pack(&note, "method=stored,parity=1")));
+
+    bytes small = pack(&note, "method=stored");
+    bytes joined = pack(&nothing, "");
+    bytes masked = pack(&small, "method=stored");
+    bytes_append(&joined, small.data, small.size);
+    bytes_append_zeros(&joined, 20);
+    bytes_append(&joined, masked.data, masked.size);
+    sow_both_ways(joined);
+    sow_both_ways(small);
+    bytes_free(&masked);
+    bytes_free(&note);
+    bytes_free(&content);
+}
