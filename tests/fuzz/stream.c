@@ -132,6 +132,25 @@ static void check_verify(const bytes *stream, medium kind, const reading *plain)
     REQUIRE(status != KTZ_OK || plain->status == KTZ_OK);
 }
 
+/* No writer makes one. Plain reading passes over it, and salvage takes it for a sign of damage. */
+static bool has_header_in_payload(const bytes *stream)
+{
+    size_t frame_end = 0;
+    for (size_t place = 0;; place++) {
+        place += ktz_find_magic(stream->data + place, stream->size - place);
+        if (stream->size - place < KTZ_HEADER_SIZE) {
+            return false;
+        }
+        ktz_frame frame;
+        if (ktz_frame_load(&frame, stream->data + place)) {
+            if (place < frame_end) {
+                return true;
+            }
+            frame_end = place + ktz_frame_length(&frame);
+        }
+    }
+}
+
 void fuzz_stream(fuzz_case *input)
 {
     const bytes *stream = &input->data;
@@ -145,7 +164,8 @@ void fuzz_stream(fuzz_case *input)
 
     reading plain = read_through((feeder){.from = stream}, AS_FILE, false);
     reading other = read_through(from, salvage ? kind : AS_PIPE, salvage);
-    if (plain.status != KTZ_ERR_MEMLIMIT && other.status != KTZ_ERR_MEMLIMIT) {
+    if (plain.status != KTZ_ERR_MEMLIMIT && other.status != KTZ_ERR_MEMLIMIT &&
+        !(salvage && has_header_in_payload(stream))) {
         REQUIRE(bytes_start_with(&other.output, &plain.output));
         if (!salvage || reached_end(&plain)) {
             REQUIRE(bytes_equal(&other.output, &plain.output));
