@@ -1,3 +1,3 @@
-ktz_script_test(programs)
+ktz_script_test(programs LABELS plain)
 ktz_script_test(postgres LABELS plain)
 ktz_script_test(parallel LABELS plain)

@@ -8,10 +8,10 @@ set_target_properties(ktz-faulty PROPERTIES
 
 ktz_unit_test(common LIBRARIES ktz_cli_common)
 ktz_script_test(usage)
-ktz_script_test(streams)
+ktz_script_test(streams LABELS plain)
 ktz_script_test(files)
 ktz_script_test(failures)
 ktz_script_test(terminal)
-ktz_script_test(damage)
+ktz_script_test(damage LABELS plain)
 ktz_script_test(access)
 ktz_script_test(large LABELS plain)

@@ -60,6 +60,16 @@ test_a_range_needs_only_its_own_blocks() {
     expect_status 0 ktz --salvage --range=128K:64K in.ktz >out
 }
 
+test_a_range_after_a_gap_of_unknown_length_is_no_success() {
+    ktz-sample text 100000 >in
+    ktz -1 --block=64K in
+    { head -c "$(block_field in.ktz 2 FileOffset)" in.ktz && cat in.ktz; } >joined.ktz
+    expect_status 1 ktz --salvage --range=60000:10000 joined.ktz >out
+    expect_message 'lost an unknown number'
+    expect_status 1 ktz --salvage --range=70000:10000 joined.ktz >out
+    expect_status 1 ktz --range=70000:10000 joined.ktz >out
+}
+
 test_a_range_heals() {
     ktz-sample text 300000 >in
     ktz -1 --block=64K --parity=10 in
