@@ -134,10 +134,11 @@ test_repair_keeps_extended_attributes() {
 }
 
 test_repair_changes_nothing_if_it_cannot_mend_all() {
-    local flags
+    local flags from to
     for flags in -1 --parity=5; do
         make_archive $flags
-        ktz-sample noise $((SIZE / 4)) | overwrite bad.ktz $((SIZE / 4))
+        from=$(block_field good 4 FileOffset) to=$(block_field good 13 FileOffset)
+        ktz-sample noise $((to - from)) | overwrite bad.ktz "$from"
         cp bad.ktz before
         expect_status 1 ktz -t bad.ktz
         expect_status 1 ktz --repair bad.ktz
@@ -146,7 +147,7 @@ test_repair_changes_nothing_if_it_cannot_mend_all() {
         expect_files bad.ktz before good in
         expect_status 1 ktz --salvage -c bad.ktz >out
         cmp -n $((3 * BLOCK)) out in
-        cmp -i $((10 * BLOCK)) out in
+        cmp -i $((12 * BLOCK)) out in
         rm out
     done
 }
