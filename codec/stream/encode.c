@@ -28,11 +28,40 @@ ktz_demand ktz_encode_demand(const ktz_settings *settings)
     return (ktz_demand){.arena = arena_room(settings, size), .job = job, .usual_job = size};
 }
 
-/* Makes one block of the `rest` bytes at `from`, or of as many of them as a codeword takes. */
-static ktz_status encode_block(const ktz_settings *settings, ktz_job *job, ktz_codec_env *env,
-                               size_t from, size_t rest, ktz_encoded_piece *piece)
+/* Lists a block of the content at `from`. Unless it is stored, its payload follows the output. */
+static ktz_status add_block(const ktz_settings *settings, ktz_job *job, size_t from,
+                            ktz_encoded encoded, bool stored)
 {
-    uint8_t *content = job->input.data + from;
+    const uint8_t *content = job->input.data + from;
+    const bool in_input = stored && settings->cell == 0;
+    ktz_encoded_piece piece = {
+        .frame = {.method = (uint8_t)(stored ? KTZ_METHOD_STORED : settings->codec->method),
+                  .revision = stored ? 0 : settings->codec->revision,
+                  .size = (uint32_t)encoded.consumed,
+                  .payload_size = (uint32_t)encoded.written,
+                  .content_check = ktz_crc64(0, content, encoded.consumed)},
+        .at = in_input ? from : job->output.size,
+        .in_input = in_input};
+    ktz_frame *frame = &piece.frame;
+    uint8_t *payload = (in_input ? job->input.data : job->output.data) + piece.at;
+    if (settings->cell != 0) {
+        if (stored) {
+            memcpy(payload, content, encoded.written);
+        }
+        frame->payload_size = (uint32_t)(settings->cell - KTZ_HEADER_SIZE);
+        memset(payload + encoded.written, 0, frame->payload_size - encoded.written);
+    }
+    ktz_frame_seal_payload(frame, payload);
+    job->output.size += in_input ? 0 : frame->payload_size;
+    return ktz_buffer_append(&job->pieces, &piece, sizeof piece) ? KTZ_OK : KTZ_ERR_MEMORY;
+}
+
+/* Codes or stores the `rest` bytes at *done, or as many as a codeword takes, and moves past them.
+ */
+static ktz_status encode_next(const ktz_settings *settings, ktz_job *job, ktz_codec_env *env,
+                              size_t *done, size_t rest)
+{
+    const size_t from = *done;
     size_t most_stored = rest;
     size_t capacity = rest;
     if (has_codewords(settings)) {
@@ -40,36 +69,22 @@ static ktz_status encode_block(const ktz_settings *settings, ktz_job *job, ktz_c
         most_stored = ktz_min(rest, codeword);
         capacity = ktz_min(rest + KTZ_CELL_MIN, codeword); /* one that needs more is stored */
     }
-    ktz_encoded encoded = {0};
     if (settings->codec != NULL) {
+        ktz_encoded encoded = {0};
         ktz_arena_rewind(&env->arena, 0);
-        KTZ_TRY(settings->codec->encode(env, &settings->params, content, rest,
+        KTZ_TRY(settings->codec->encode(env, &settings->params, job->input.data + from, rest,
                                         job->output.data + job->output.size, capacity, &encoded));
-    }
-    *piece = (ktz_encoded_piece){.at = job->output.size};
-    ktz_frame *frame = &piece->frame;
-    if (settings->codec != NULL && encoded.written < encoded.consumed) {
-        frame->method = (uint8_t)settings->codec->method;
-        frame->revision = settings->codec->revision;
-    } else {
-        frame->method = KTZ_METHOD_STORED;
-        encoded = (ktz_encoded){.consumed = most_stored, .written = most_stored};
-        piece->in_input = settings->cell == 0;
-        piece->at = piece->in_input ? from : piece->at;
-    }
-    uint8_t *payload = (piece->in_input ? job->input.data : job->output.data) + piece->at;
-    frame->size = (uint32_t)encoded.consumed;
-    frame->content_check = ktz_crc64(0, content, encoded.consumed);
-    frame->payload_size = (uint32_t)encoded.written;
-    if (settings->cell != 0) {
-        if (frame->method == KTZ_METHOD_STORED) {
-            memcpy(payload, content, encoded.written);
+        if (encoded.written < encoded.consumed) {
+            *done += encoded.consumed;
+            return add_block(settings, job, from, encoded, false);
         }
-        frame->payload_size = (uint32_t)(settings->cell - KTZ_HEADER_SIZE);
-        memset(payload + encoded.written, 0, frame->payload_size - encoded.written);
     }
-    ktz_frame_seal_payload(frame, payload);
-    job->output.size += piece->in_input ? 0 : frame->payload_size;
+    const size_t step = settings->stored_size != 0 ? settings->stored_size : most_stored;
+    while (*done < from + most_stored) {
+        const size_t size = ktz_min(step, from + most_stored - *done);
+        KTZ_TRY(add_block(settings, job, *done, (ktz_encoded){size, size}, true));
+        *done += size;
+    }
     return KTZ_OK;
 }
 
@@ -83,16 +98,11 @@ ktz_status ktz_encode_job(const void *context, ktz_job *job, ktz_codec_env *env)
         return KTZ_ERR_MEMORY;
     }
     for (size_t done = 0; done < size;) {
-        ktz_encoded_piece piece;
         const size_t rest = ktz_min(size - done, segment - done % segment);
-        KTZ_TRY(encode_block(settings, job, env, done, rest, &piece));
-        if (!ktz_buffer_append(&job->pieces, &piece, sizeof piece)) {
-            return KTZ_ERR_MEMORY;
-        }
+        KTZ_TRY(encode_next(settings, job, env, &done, rest));
         if (!ktz_codec_tick(env, 0)) {
             return KTZ_ERR_CANCELLED;
         }
-        done += piece.frame.size;
         job->finished = done;
     }
     return KTZ_OK;

@@ -5,6 +5,8 @@
 
 #define DEFAULT_LEVEL 6
 #define DEFAULT_VF_LEVEL 8
+/* Length gains a stored block nothing. A short one is read within the cache, is quick to seek in,
+ * and takes little with it when it is damaged. */
 #define STORED_SEGMENT KTZ_MIB
 
 #define REFUSE(error, ...) KTZ_FAIL(error, KTZ_ERR_USAGE, 0, __VA_ARGS__)
@@ -130,6 +132,8 @@ ktz_status ktz_settings_resolve(ktz_settings *settings, const ktz_options *optio
     const size_t segment = settings->params.segment_size;
     settings->job_size = (KTZ_JOB_MIN + segment - 1) / segment * segment;
     settings->cell = options->pad ? settings->params.codeword_size : 0;
+    const bool sized = options->block_size != 0 || options->codeword_size != 0 || options->pad;
+    settings->stored_size = sized || segment <= STORED_SEGMENT ? 0 : STORED_SEGMENT;
     return KTZ_OK;
 }
 
@@ -137,11 +141,12 @@ uint64_t ktz_settings_blocks(const ktz_settings *settings, uint64_t size)
 {
     const uint64_t segments =
         (size + settings->params.segment_size - 1) / settings->params.segment_size;
+    const uint64_t cuts = settings->stored_size != 0 ? size / settings->stored_size : 0;
     if (settings->codec == NULL || !settings->codec->variable_to_fixed) {
-        return segments;
+        return segments + cuts;
     }
     /* Only a segment's last block holds less than a codeword's payload. */
-    return segments + size / (settings->params.codeword_size - KTZ_HEADER_SIZE);
+    return segments + cuts + size / (settings->params.codeword_size - KTZ_HEADER_SIZE);
 }
 
 ktz_status ktz_options_check(const ktz_options *options, ktz_error *error)

@@ -17,6 +17,8 @@ typedef struct ktz_settings {
     ktz_codec_params params;
     size_t job_size; /* whole segments */
     size_t cell;     /* what every frame is padded to, or 0 */
+    /* Data that will not shrink is stored in blocks of this size; 0 if the caller chose a size. */
+    size_t stored_size;
     uint32_t parity; /* percent */
 } ktz_settings;
 
