@@ -89,7 +89,7 @@ static ktz_status decode_part(extraction *work, const ktz_item *item)
     ktz_monitor *monitor = &work->reader->monitor;
     const ktz_demand demand =
         ktz_decode_demand(&item->frame, item->payload, item->frame.payload_size);
-    KTZ_TRY(ktz_decode_admit(monitor, &demand, &item->frame, item->place));
+    KTZ_TRY(ktz_decode_admit(monitor, &demand, item->place));
     const ktz_piece piece = {
         .kind = KTZ_PIECE_ATTACHMENT, .frame = item->frame, .place = item->place};
     ktz_job *job = ktz_pool_new_job(&work->pool);

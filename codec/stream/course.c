@@ -92,8 +92,12 @@ ktz_status ktz_course_check(const ktz_course *course, const ktz_item *item, ktz_
     if (frame->kind == KTZ_FRAME_PARITY) {
         const bool covers =
             !course->stripe_known || item->place - course->floor == (uint32_t)frame->offset;
-        return frame->size == 0 && covers ? KTZ_OK
-                                          : misplaced(item, error, "it does not follow its stripe");
+        if (frame->size != 0 || !covers) {
+            return misplaced(item, error, "it does not follow its stripe");
+        }
+        return course->phase != KTZ_PHASE_CLOSING || ktz_stripe_has_record(&course->last, 0, frame)
+                   ? KTZ_OK
+                   : misplaced(item, error, "it is not what the end marker announces");
     }
     if (course->phase == KTZ_PHASE_CLOSING) {
         return misplaced(item, error, "it follows the end marker");
@@ -151,6 +155,8 @@ void ktz_course_advance(ktz_course *course, ktz_item *item)
     }
     if (frame->kind == KTZ_FRAME_END) {
         course->phase = course->parity ? KTZ_PHASE_CLOSING : KTZ_PHASE_BETWEEN;
+        course->last = ktz_stripe_from_marker(frame, item->content);
+        course->closed = course->offset;
     }
     if (frame->kind == KTZ_FRAME_PARITY || course->phase == KTZ_PHASE_BETWEEN) {
         course->floor = course->offset;

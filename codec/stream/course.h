@@ -3,7 +3,7 @@
 #define KTZ_STREAM_COURSE_H
 
 #include "codec/stream/buffer.h"
-#include "codec/stream/frame.h"
+#include "codec/stream/stripe.h"
 
 typedef enum ktz_phase {
     KTZ_PHASE_BETWEEN, /* before a stream's first frame */
@@ -27,6 +27,8 @@ typedef struct ktz_course {
     bool linked;       /* `previous` is known */
     uint64_t floor;    /* the stripe starts here or later, */
     bool stripe_known; /* or just here */
+    ktz_stripe last;   /* while closing: the stripe, as the end marker gives it, */
+    uint64_t closed;   /* and where it ends */
 
     /* While every frame of the stream has been seen, its index and attachments are checked too. */
     bool complete;

@@ -15,8 +15,7 @@ static const ktz_codec *codec_of(const ktz_frame *frame)
 static size_t arena_for(const ktz_frame *frame, const uint8_t *payload, size_t available)
 {
     const ktz_codec *codec = codec_of(frame);
-    const bool content = frame->kind == KTZ_FRAME_BLOCK || frame->kind == KTZ_FRAME_ATTACHMENT;
-    if (codec == NULL || !content) {
+    if (codec == NULL) {
         return 0;
     }
     size_t size = ktz_min(available, frame->payload_size);
@@ -40,19 +39,12 @@ ktz_demand ktz_decode_demand(const ktz_frame *frame, const uint8_t *payload, siz
                         .usual_job = job};
 }
 
-ktz_status ktz_decode_admit(ktz_monitor *monitor, const ktz_demand *demand, const ktz_frame *frame,
-                            uint64_t place)
+ktz_status ktz_decode_admit(ktz_monitor *monitor, const ktz_demand *demand, uint64_t place)
 {
     const uint64_t limit = monitor->options.memory_limit;
-    if (limit == 0 || ktz_demand_least(demand) <= limit) {
-        return KTZ_OK;
-    }
-    /* The figure must do for later blocks too, whose payloads may be as long as their content. A
-     * payload is held in the window and in its job. */
-    const uint64_t growth = frame->size - ktz_min(frame->payload_size, frame->size);
-    ktz_describe_limit(&monitor->error, place, "decompressing",
-                       ktz_demand_least(demand) + 2 * growth, limit);
-    return KTZ_ERR_MEMLIMIT;
+    return limit == 0 || ktz_demand_least(demand) <= limit
+               ? KTZ_OK
+               : ktz_refuse_limit(&monitor->error, place);
 }
 
 /* A large block is the last in its job, and gets just the room that it needs. */
@@ -140,6 +132,11 @@ ktz_status ktz_decode_verdict(const ktz_piece *piece, ktz_error *error)
                         "unsupported method %d (%s), revision %d, at offset %" PRIu64
                         ": a later release of ktz may read it",
                         frame->method, method != NULL ? method : "unknown", frame->revision, place);
+    case KTZ_ERR_MEMORY:
+        return KTZ_FAIL(error, KTZ_ERR_MEMORY, place,
+                        "out of memory for the %s at offset %" PRIu64 ", which claims %" PRIu32
+                        " bytes of content",
+                        ktz_frame_name(frame), place, frame->size);
     default:
         return ktz_fail_plainly(error, piece->status);
     }

@@ -27,13 +27,12 @@ typedef struct ktz_piece {
     bool reported;
 } ktz_piece;
 
-/* What decoding a frame takes. `available` may be
- * short of the payload's size, and then the arena is an estimate. */
+/* What decoding a block or an attachment takes. `available` may be short of the payload's size, and
+ * then the arena is an estimate. */
 ktz_demand ktz_decode_demand(const ktz_frame *frame, const uint8_t *payload, size_t available);
 
-/* KTZ_ERR_MEMLIMIT if one thread cannot meet the demand, which this frame has raised. */
-ktz_status ktz_decode_admit(ktz_monitor *monitor, const ktz_demand *demand, const ktz_frame *frame,
-                            uint64_t place);
+/* KTZ_ERR_MEMLIMIT if one thread cannot meet the demand of the frame at `place`. */
+ktz_status ktz_decode_admit(ktz_monitor *monitor, const ktz_demand *demand, uint64_t place);
 
 /* Copies the piece and its payload, which a gap lacks, into the job. False if there is no memory.
  */

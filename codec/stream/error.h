@@ -39,6 +39,12 @@ static inline ktz_status ktz_fail_plainly(ktz_error *error, ktz_status status)
 /* KTZ_ERR_READ or KTZ_ERR_WRITE, with the errno value behind it. */
 void ktz_describe_system(ktz_error *error, ktz_status status, uint64_t offset, int system_error);
 
+/* A reader's refusal, before it knows the figure to name: see ktz_reader_leave. */
+static inline ktz_status ktz_refuse_limit(ktz_error *error, uint64_t offset)
+{
+    return KTZ_FAIL(error, KTZ_ERR_MEMLIMIT, offset, "%s", ktz_status_text(KTZ_ERR_MEMLIMIT));
+}
+
 /* KTZ_ERR_MEMLIMIT. `work` completes "... needs 200 MiB of memory". */
 void ktz_describe_limit(ktz_error *error, uint64_t offset, const char *work, uint64_t needed,
                         uint64_t limit);

@@ -1,10 +1,6 @@
 #include "codec/stream/fetch.h"
 
-#include "codec/stream/decode.h"
 #include "codec/stream/stripe.h"
-
-/* Enough of a payload for its codec to tell how much memory it needs. */
-#define PAYLOAD_SAMPLE (64 * KTZ_KIB)
 
 static ktz_status damaged(ktz_input *input, uint64_t place, const char *what, const char *why)
 {
@@ -51,7 +47,15 @@ ktz_status ktz_fetch_header(ktz_input *input, uint64_t place, ktz_frame *frame)
     return damaged(input, place, "header", "checksum mismatch");
 }
 
-/* A payload that alone is over the limit is refused unread. */
+static ktz_status check_presence(ktz_input *input, uint64_t place, uint64_t length,
+                                 const ktz_frame *frame)
+{
+    ktz_view view;
+    KTZ_TRY(ktz_input_view(input, place + length - 1, 1, &view));
+    return view.size > 0 ? KTZ_OK : truncated(input, place, ktz_frame_name(frame));
+}
+
+/* A payload that alone is over the limit is refused unread, unless it is plainly cut short. */
 static ktz_status admit(ktz_input *input, uint64_t place, const ktz_frame *frame)
 {
     const uint64_t limit = input->monitor->options.memory_limit;
@@ -59,21 +63,9 @@ static ktz_status admit(ktz_input *input, uint64_t place, const ktz_frame *frame
         return KTZ_OK;
     }
     ktz_view view;
-    KTZ_TRY(ktz_input_view(input, place, PAYLOAD_SAMPLE, &view));
-    if (view.size < ktz_min(PAYLOAD_SAMPLE, ktz_frame_length(frame))) {
-        return KTZ_OK; /* it is truncated */
-    }
-    const ktz_demand demand =
-        ktz_decode_demand(frame, view.data + KTZ_HEADER_SIZE, view.size - KTZ_HEADER_SIZE);
-    return ktz_decode_admit(input->monitor, &demand, frame, place);
-}
-
-static ktz_status check_presence(ktz_input *input, uint64_t place, uint64_t length,
-                                 const ktz_frame *frame)
-{
-    ktz_view view;
-    KTZ_TRY(ktz_input_view(input, place + length - 1, 1, &view));
-    return view.size > 0 ? KTZ_OK : truncated(input, place, ktz_frame_name(frame));
+    const size_t sample = ktz_min(64 * KTZ_KIB, ktz_frame_length(frame));
+    KTZ_TRY(ktz_input_view(input, place, sample, &view));
+    return view.size < sample ? KTZ_OK : ktz_refuse_limit(&input->monitor->error, place);
 }
 
 static ktz_status check_no_header_inside(ktz_input *input, uint64_t place, const ktz_frame *frame)

@@ -11,6 +11,11 @@ static size_t index_frame_room(const ktz_settings *settings)
     return settings->cell != 0 ? settings->cell - KTZ_HEADER_SIZE : INDEX_FRAME_SIZE;
 }
 
+static size_t marker_size(const ktz_settings *settings)
+{
+    return KTZ_END_SIZE + (settings->parity != 0 ? KTZ_LAYOUT_SIZE : 0);
+}
+
 uint64_t ktz_framer_memory(const ktz_settings *settings)
 {
     if (settings->parity == 0) {
@@ -33,7 +38,7 @@ uint64_t ktz_framer_bound(const ktz_settings *settings, uint64_t size)
     const uint64_t closing_frames = (entries + room - 1) / room + 1;
     const uint64_t frames =
         content + (cell != 0 ? closing_frames * cell
-                             : closing_frames * KTZ_HEADER_SIZE + entries + KTZ_END_SIZE);
+                             : closing_frames * KTZ_HEADER_SIZE + entries + marker_size(settings));
     return frames + (settings->parity != 0 ? ktz_stripe_bound(frames, settings->parity, cell) : 0);
 }
 
@@ -76,14 +81,20 @@ static bool insert_entry(ktz_buffer *entries, size_t at, ktz_entry entry)
     return true;
 }
 
+/* For a stripe of this size that starts with what is held. */
+static ktz_stripe plan_stripe(const ktz_framer *framer, size_t size)
+{
+    ktz_stripe stripe = ktz_stripe_plan(framer->position - framer->held.size, size,
+                                        framer->settings->parity, framer->settings->cell);
+    stripe.stream = framer->stream;
+    return stripe;
+}
+
 /* Ends the stripe at framer->cut, and writes its parity. */
 static ktz_status close_stripe(ktz_framer *framer)
 {
     KTZ_TRY(ktz_framer_flush(framer));
-    const ktz_settings *settings = framer->settings;
-    ktz_stripe stripe = ktz_stripe_plan(framer->position - framer->held.size, framer->cut,
-                                        settings->parity, settings->cell);
-    stripe.stream = framer->stream;
+    const ktz_stripe stripe = plan_stripe(framer, framer->cut);
     const size_t size = ktz_stripe_parity_size(&stripe);
     const ktz_entry entry = {.kind = KTZ_FRAME_PARITY, .method = stripe.percent, .length = size};
     ktz_buffer parity = {0};
@@ -185,6 +196,20 @@ static ktz_status put_index(ktz_framer *framer, uint64_t *position)
     return status;
 }
 
+static ktz_status put_marker(ktz_framer *framer, uint64_t size, uint64_t index_position)
+{
+    const ktz_settings *settings = framer->settings;
+    uint8_t content[KTZ_END_SIZE + KTZ_LAYOUT_SIZE];
+    ktz_store64(content, framer->position);
+    ktz_store64(content + 8, index_position);
+    if (settings->parity != 0) {
+        const size_t length = ktz_max(settings->cell, KTZ_HEADER_SIZE + sizeof content);
+        const ktz_stripe last = plan_stripe(framer, framer->held.size + length);
+        ktz_stripe_store(&last, content + KTZ_END_SIZE);
+    }
+    return put_stored(framer, KTZ_FRAME_END, size, content, marker_size(settings));
+}
+
 ktz_status ktz_framer_finish(ktz_framer *framer, uint64_t size)
 {
     uint64_t index_position = 0;
@@ -192,10 +217,7 @@ ktz_status ktz_framer_finish(ktz_framer *framer, uint64_t size)
         KTZ_TRY(put_index(framer, &index_position));
     }
     begin_last_stripe(framer);
-    uint8_t places[KTZ_END_SIZE];
-    ktz_store64(places, framer->position);
-    ktz_store64(places + 8, index_position);
-    KTZ_TRY(put_stored(framer, KTZ_FRAME_END, size, places, sizeof places));
+    KTZ_TRY(put_marker(framer, size, index_position));
     if (framer->settings->parity == 0) {
         return ktz_framer_flush(framer);
     }

@@ -1,7 +1,5 @@
 #include "codec/stream/healer.h"
 
-#include "codec/stream/stripe.h"
-
 #include <stdlib.h>
 
 /* How far a pipe, or a file that looks foreign, is searched for a first sign of parity: past the
@@ -31,19 +29,34 @@ static bool locate(located *result, const ktz_frame *frame, uint64_t place, cons
     return result->start == fault->floor || (!fault->at_floor && !moved);
 }
 
+/* Where the search for a record gives up. */
+static uint64_t search_end(const ktz_input *input, const ktz_fault *fault, bool blind)
+{
+    if (fault->announced.records != 0) {
+        return fault->offset + ktz_stripe_parity_size(&fault->announced);
+    }
+    return fault->offset + (blind ? ktz_min64(BLIND_REACH, input->limit / 2) : KTZ_STRIPE_MAX);
+}
+
 static ktz_status search(ktz_healer *healer, ktz_input *input, ktz_fault fault, located *result,
                          ktz_healing *healing)
 {
-    const uint64_t blind_reach = ktz_min64(BLIND_REACH, input->limit / 2);
     uint64_t offset = ktz_max64(fault.offset, healer->searched);
     for (bool found = true; found && !result->found;) {
         const bool blind = !fault.expected && (fault.foreign || !ktz_input_can_seek(input));
-        const uint64_t until = fault.offset + (blind ? blind_reach : KTZ_STRIPE_MAX);
+        const uint64_t end = search_end(input, &fault, blind);
+        /* A pipe is read no further than the window can hold. */
+        const bool bounded =
+            !blind && !ktz_input_can_seek(input) && input->limit < KTZ_STRIPE_SPAN_MAX;
+        const uint64_t until = bounded ? ktz_min64(end, input->keep + input->limit) : end;
         ktz_frame frame;
-        input->pin = blind && !ktz_input_can_seek(input) ? fault.offset : KTZ_NOWHERE;
+        input->pin = ktz_input_can_seek(input) ? KTZ_NOWHERE : fault.offset;
         const ktz_status status = ktz_input_find_frame(input, &offset, until, &frame, &found);
         input->pin = KTZ_NOWHERE;
         KTZ_TRY(status);
+        if (!found && offset >= until && until < end) {
+            return ktz_refuse_limit(&input->monitor->error, fault.offset);
+        }
         healer->searched = offset;
         healer->horizon = ktz_max64(offset, fault.offset + 1);
         if (found) {
@@ -144,8 +157,8 @@ static ktz_status mend(ktz_healer *healer, ktz_input *input, ktz_buffer *reporte
     healer->tried_end = at->start + stripe->size + own;
     healer->horizon = ktz_max64(healer->horizon, healer->tried_end);
     if (own < parity_size) {
-        return KTZ_OK; /* the parity was cut short, and making it whole would swallow what follows
-                        */
+        /* The parity was cut short, and making it whole would swallow what follows. */
+        return KTZ_OK;
     }
     KTZ_TRY(ktz_input_view_extended(input, at->start, span, &view));
 
@@ -183,20 +196,17 @@ ktz_status ktz_heal(ktz_healer *healer, ktz_input *input, ktz_buffer *reported, 
         healer->horizon = healer->ahead = at.start;
         at.found = false;
     }
-    if (!at.found && ktz_input_reaches(input, fault.offset)) {
+    const ktz_stripe *announced = &fault.announced;
+    if (!at.found && announced->records != 0 && fault.floor + announced->size <= fault.offset) {
+        at = (located){.stripe = *announced, .start = fault.offset - announced->size};
+        at.found = at.start == fault.floor || !fault.at_floor;
+    }
+    if (!at.found) {
         return KTZ_OK;
     }
-    const uint64_t needed = at.found
-                                ? at.stripe.size + 2 * (uint64_t)ktz_stripe_parity_size(&at.stripe)
-                                : input->base + input->window.size - fault.offset;
-    const uint64_t limit = input->monitor->options.memory_limit;
-    if (limit != 0 && needed + KTZ_MIB > input->limit) {
-        const uint64_t others = limit - ktz_min64(input->limit, limit);
-        ktz_describe_limit(&input->monitor->error, fault.offset, "working with the parity",
-                           others + needed + KTZ_MIB, limit);
-        return KTZ_ERR_MEMLIMIT;
+    if (ktz_heal_memory(&at.stripe) > input->limit) {
+        return ktz_refuse_limit(&input->monitor->error, fault.offset);
     }
-    return at.found && ktz_input_reaches(input, at.start)
-               ? mend(healer, input, reported, &at, healing)
-               : KTZ_OK;
+    return ktz_input_reaches(input, at.start) ? mend(healer, input, reported, &at, healing)
+                                              : KTZ_OK;
 }

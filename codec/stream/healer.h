@@ -3,6 +3,7 @@
 #define KTZ_STREAM_HEALER_H
 
 #include "codec/stream/input.h"
+#include "codec/stream/stripe.h"
 
 /* Zeroed at first, and again after a jump. The offsets only grow, which keeps the cost linear. */
 typedef struct ktz_healer {
@@ -21,6 +22,8 @@ typedef struct ktz_fault {
     bool in_stream; /* the fault is after the first frame of stream number `stream` */
     uint32_t stream;
     bool foreign; /* the bytes there look like another format */
+    /* If it has records, the stripe that an end marker says ends at `offset`. */
+    ktz_stripe announced;
 } ktz_fault;
 
 typedef struct ktz_healing {
@@ -29,8 +32,14 @@ typedef struct ktz_healing {
     bool saw_frames; /* the search passed an intact header */
 } ktz_healing;
 
+/* What mending takes: the stripe, its parity as found and afresh, and the last read's excess. */
+static inline uint64_t ktz_heal_memory(const ktz_stripe *stripe)
+{
+    return stripe->size + 2 * (uint64_t)ktz_stripe_parity_size(stripe) + KTZ_MIB;
+}
+
 /* Reports what it heals, unless `reported` (an array of uint64_t) has the stripe's start already.
- * Damage that it cannot heal is no failure. */
+ * Damage that it cannot heal is no failure, but a stripe that the window may not hold is. */
 ktz_status ktz_heal(ktz_healer *healer, ktz_input *input, ktz_buffer *reported, ktz_fault fault,
                     ktz_healing *healing);
 

@@ -76,9 +76,10 @@ static void drop_before(ktz_input *input, uint64_t offset)
 /* Drops bytes only when no more than that many must move, which keeps the cost linear. */
 static void drop_unwanted(ktz_input *input, uint64_t offset)
 {
-    const bool room = input->window.size < ktz_min64(input->limit, KTZ_STRIPE_SPAN_MAX);
-    const uint64_t first = keeping(input) && room ? ktz_min64(input->keep, offset) : offset;
-    if (first - input->base >= input->window.size / 2 || !room) {
+    const uint64_t most = ktz_min64(input->limit, KTZ_STRIPE_SPAN_MAX);
+    const bool kept = keeping(input) && window_end(input) - input->keep < most;
+    const uint64_t first = kept ? ktz_min64(input->keep, offset) : offset;
+    if (first - input->base >= input->window.size / 2 || input->window.size >= most) {
         drop_before(input, first);
     }
 }

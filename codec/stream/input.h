@@ -11,7 +11,7 @@
 typedef struct ktz_input {
     ktz_monitor *monitor;
     ktz_source source;
-    /* Bytes from this offset on stay in the window, as long as it is no larger than `limit`. */
+    /* Bytes from this offset on stay in the window, as long as they are fewer than `limit`. */
     uint64_t keep;
     uint64_t limit;
     uint64_t pin; /* and from this one on in any case, for a look ahead of bounded length */

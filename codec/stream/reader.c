@@ -1,6 +1,7 @@
 /* ktz_reader: turns the walk into jobs, and delivers their content in order. */
 #include "codec/stream/reader.h"
 
+#include "codec/stream/forecast.h"
 #include "codec/stream/settings.h"
 #include "codec/stream/stripe.h"
 
@@ -51,8 +52,26 @@ ktz_status ktz_reader_enter(const ktz_reader *reader, bool arguments_valid, ktz_
     return reader->cancelled ? ktz_fail_plainly(error, KTZ_ERR_CANCELLED) : KTZ_OK;
 }
 
+/* Gives a refusal its figure. A pipe can be looked through only once. */
+static ktz_status name_limit(ktz_reader *reader)
+{
+    ktz_monitor *monitor = &reader->monitor;
+    const uint64_t place = monitor->error.offset;
+    if (reader->needed == 0 || ktz_input_can_seek(&reader->input)) {
+        reader->walker.healer = (ktz_healer){0}; /* what it mended leaves the window */
+        KTZ_TRY(ktz_forecast(&reader->input, ktz_min64(reader->walker.course.floor, place), place,
+                             reader->demand, &reader->needed));
+    }
+    ktz_describe_limit(&monitor->error, place, "decompressing", reader->needed,
+                       monitor->options.memory_limit);
+    return KTZ_ERR_MEMLIMIT;
+}
+
 ktz_status ktz_reader_leave(ktz_reader *reader, ktz_status status, ktz_error *error)
 {
+    if (status == KTZ_ERR_MEMLIMIT) {
+        status = name_limit(reader);
+    }
     if (status == KTZ_ERR_CANCELLED) {
         reader->cancelled = true;
         ktz_pool_clear(&reader->pool);
@@ -65,14 +84,9 @@ ktz_status ktz_reader_leave(ktz_reader *reader, ktz_status status, ktz_error *er
 /* Sets the number of threads, and the window's share of the limit, by the largest blocks so far. */
 static ktz_status provide_for(ktz_reader *reader, const ktz_item *item)
 {
-    const ktz_demand next =
-        ktz_decode_demand(&item->frame, item->payload, item->frame.payload_size);
-    ktz_demand most = reader->demand;
-    most.shared = ktz_max64(most.shared, next.shared);
-    most.arena = ktz_max64(most.arena, next.arena);
-    most.job = ktz_max64(most.job, next.job);
-    most.usual_job = ktz_max64(most.usual_job, next.usual_job);
-    KTZ_TRY(ktz_decode_admit(&reader->monitor, &most, &item->frame, item->place));
+    ktz_demand most = ktz_demand_join(
+        reader->demand, ktz_decode_demand(&item->frame, item->payload, item->frame.payload_size));
+    KTZ_TRY(ktz_decode_admit(&reader->monitor, &most, item->place));
     reader->demand = most;
     const uint64_t limit = reader->monitor.options.memory_limit;
     if (limit != 0) {
@@ -126,10 +140,12 @@ static ktz_status take_item(ktz_reader *reader, const ktz_item *item)
         reader->filling = ktz_pool_new_job(&reader->pool);
     }
     if (reader->filling == NULL || !ktz_decode_add(reader->filling, piece, item->payload)) {
-        return ktz_fail_plainly(&reader->monitor.error, KTZ_ERR_MEMORY);
+        piece.status = KTZ_ERR_MEMORY;
+        return ktz_decode_verdict(&piece, &reader->monitor.error);
     }
-    /* A codec is about to need memory. In a run of stored blocks the window is better kept. */
-    if (piece.frame.method != KTZ_METHOD_STORED) {
+    /* A codec is about to need memory. For data that hardly shrank it needs little, and the window
+     * is better kept than faulted in again. */
+    if (piece.frame.payload_size < piece.frame.size / 2) {
         ktz_input_trim(&reader->input, reader->walker.course.offset);
     }
     return KTZ_OK;

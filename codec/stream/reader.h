@@ -27,6 +27,7 @@ struct ktz_reader {
 
     ktz_resources resources;
     ktz_demand demand; /* the most of any block so far */
+    uint64_t needed;   /* the figure that a refusal has named, or 0 */
     ktz_pool pool;
 
     uint64_t position; /* of the next byte to deliver */

@@ -178,6 +178,14 @@ ktz_resources ktz_resources_for(const ktz_options *options)
     return resources;
 }
 
+ktz_demand ktz_demand_join(ktz_demand a, ktz_demand b)
+{
+    return (ktz_demand){.shared = ktz_max64(a.shared, b.shared),
+                        .arena = ktz_max64(a.arena, b.arena),
+                        .job = ktz_max64(a.job, b.job),
+                        .usual_job = ktz_max64(a.usual_job, b.usual_job)};
+}
+
 uint64_t ktz_demand_least(const ktz_demand *demand)
 {
     return demand->shared + THREAD_OVERHEAD + demand->arena + demand->job;

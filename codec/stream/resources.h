@@ -30,6 +30,9 @@ typedef struct ktz_staffing {
     uint32_t jobs; /* in flight at once */
 } ktz_staffing;
 
+/* The larger of each figure. */
+ktz_demand ktz_demand_join(ktz_demand a, ktz_demand b);
+
 /* The memory that one thread needs. */
 uint64_t ktz_demand_least(const ktz_demand *demand);
 

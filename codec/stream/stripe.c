@@ -57,6 +57,38 @@ bool ktz_stripe_has_record(const ktz_stripe *stripe, size_t number, const ktz_fr
            frame->size == model.size && frame->payload_size == model.payload_size;
 }
 
+static bool within_limits(const ktz_stripe *stripe)
+{
+    return stripe->size >= KTZ_HEADER_SIZE && stripe->size <= KTZ_STRIPE_MAX &&
+           stripe->records <= ktz_stripe_shards(stripe) / 2 + 16 &&
+           stripe->padding < KTZ_CELL_MAX && stripe->percent >= 1 &&
+           stripe->percent <= KTZ_PARITY_MAX;
+}
+
+void ktz_stripe_store(const ktz_stripe *stripe, uint8_t *layout)
+{
+    ktz_store32(layout, (uint32_t)stripe->size);
+    ktz_store32(layout + 4, (uint32_t)stripe->records);
+    ktz_store32(layout + 8, (uint32_t)stripe->padding);
+    layout[12] = stripe->percent;
+}
+
+ktz_stripe ktz_stripe_from_marker(const ktz_frame *marker, const uint8_t *content)
+{
+    if (marker->size < KTZ_END_SIZE + KTZ_LAYOUT_SIZE) {
+        return (ktz_stripe){0};
+    }
+    const uint8_t *layout = content + KTZ_END_SIZE;
+    const ktz_stripe stripe = {
+        .size = ktz_load32(layout),
+        .records = ktz_load32(layout + 4),
+        .padding = ktz_load32(layout + 8),
+        .stream = marker->stream,
+        .percent = layout[12],
+    };
+    return within_limits(&stripe) ? stripe : (ktz_stripe){0};
+}
+
 bool ktz_stripe_from_record(ktz_stripe *stripe, size_t *number, const ktz_frame *frame)
 {
     *stripe = (ktz_stripe){
@@ -67,10 +99,8 @@ bool ktz_stripe_from_record(ktz_stripe *stripe, size_t *number, const ktz_frame 
         .percent = frame->method,
     };
     *number = frame->size;
-    return stripe->size >= KTZ_HEADER_SIZE && stripe->size <= KTZ_STRIPE_MAX &&
-           *number < stripe->records && stripe->records <= ktz_stripe_shards(stripe) / 2 + 16 &&
-           stripe->padding < KTZ_CELL_MAX && stripe->percent >= 1 &&
-           stripe->percent <= KTZ_PARITY_MAX && ktz_stripe_has_record(stripe, *number, frame);
+    return within_limits(stripe) && *number < stripe->records &&
+           ktz_stripe_has_record(stripe, *number, frame);
 }
 
 static bool load_record(const ktz_stripe *stripe, size_t number, const uint8_t *record,

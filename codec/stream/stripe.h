@@ -48,6 +48,14 @@ static inline size_t ktz_stripe_record_size(const ktz_stripe *stripe, size_t num
 /* Takes the layout from a record's header. False if it is no record, or breaks a limit. */
 bool ktz_stripe_from_record(ktz_stripe *stripe, size_t *number, const ktz_frame *frame);
 
+/* The end marker repeats the layout of the last stripe, in case no record is left to give it. */
+#define KTZ_LAYOUT_SIZE ((size_t)13)
+
+void ktz_stripe_store(const ktz_stripe *stripe, uint8_t *layout);
+
+/* The layout in an end marker's content. It has no records if it is missing or breaks a limit. */
+ktz_stripe ktz_stripe_from_marker(const ktz_frame *marker, const uint8_t *content);
+
 /* Whether this is the header of the stripe's record `number`. */
 bool ktz_stripe_has_record(const ktz_stripe *stripe, size_t number, const ktz_frame *frame);
 

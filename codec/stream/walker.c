@@ -64,6 +64,7 @@ static ktz_status heal(ktz_walker *walker, const ktz_item *item, bool *changed)
     ktz_course *course = &walker->course;
     const bool between = course->phase == KTZ_PHASE_BETWEEN;
     const bool flagged = item->length != 0 && (item->frame.flags & KTZ_FLAG_PARITY) != 0;
+    const bool announced = course->phase == KTZ_PHASE_CLOSING && course->offset == course->closed;
     const ktz_fault fault = {
         .offset = course->offset,
         .floor = course->floor,
@@ -72,6 +73,7 @@ static ktz_status heal(ktz_walker *walker, const ktz_item *item, bool *changed)
         .in_stream = !between,
         .stream = course->stream,
         .foreign = course->offset == 0 && walker->foreign != NULL,
+        .announced = announced ? course->last : (ktz_stripe){0},
     };
     *changed = false;
     if (!fault.expected && !between && !walker->salvaging) {

@@ -150,6 +150,65 @@ static void a_cut_tail_does_not_swallow_the_next_stream(void)
     archive_free(&first);
 }
 
+static size_t parity_start(const bytes *stream)
+{
+    ktz_frame frame = {0};
+    size_t place = 0;
+    for (size_t i = 0; frame.kind != KTZ_FRAME_PARITY; i++) {
+        place = frame_at(stream, i, &frame);
+    }
+    return place;
+}
+
+static void all_of_the_last_parity_is_remade(void)
+{
+    static const char *const layouts[] = {"level=1,parity=5", "method=stored,block=9K,parity=50",
+                                          "level=7,codeword=1000,pad,parity=1"};
+    for (size_t i = 0; i < KTZ_COUNT(layouts); i++) {
+        archive victim = archive_of(bytes_sample(i * 20000, SAMPLE_NOISE, i), layouts[i]);
+        const size_t start = parity_start(&victim.good);
+        const size_t size = victim.good.size - start;
+        for (medium kind = 0; kind < MEDIA; kind++) {
+            victim.stream.size = start;
+            check_heals(&victim, kind);
+            victim.stream.size = start + KTZ_HEADER_SIZE - 1;
+            check_heals(&victim, kind);
+            archive_wipe(&victim, start, size, kind == AS_FILE);
+            check_heals(&victim, kind);
+            victim.stream.size = start - 1;
+            CU_ASSERT(check_refused(&victim.stream, &victim.content) == KTZ_ERR_TRUNCATED);
+            victim.stream.size = victim.good.size;
+        }
+        /* A stream that follows is neither swallowed nor left unhealed. */
+        archive next = archive_of(bytes_sample(5000, SAMPLE_NOISE, 9), "method=stored,parity=5");
+        bytes_append(&victim.good, next.good.data, next.good.size);
+        bytes_append(&victim.stream, next.good.data, next.good.size);
+        bytes_append(&victim.content, next.content.data, next.content.size);
+        for (medium kind = 0; kind < MEDIA; kind++) {
+            archive_wipe(&victim, start, size + 100, kind == AS_PIPE);
+            check_heals(&victim, kind);
+        }
+        bytes_splice(&victim.stream, start, size, "", 0);
+        (void)check_refused(&victim.stream, &victim.content);
+        archive_free(&next);
+        archive_free(&victim);
+    }
+}
+
+static void an_end_marker_that_lies_about_the_parity(void)
+{
+    archive victim = archive_of(bytes_sample(1000, SAMPLE_TEXT, 1), "method=stored,parity=5");
+    const size_t layout = parity_start(&victim.good) - KTZ_LAYOUT_SIZE;
+    for (size_t bit = 0; bit < 8 * KTZ_LAYOUT_SIZE; bit++) {
+        bytes stream = bytes_copy(&victim.good);
+        stream.data[layout + bit / 8] ^= (uint8_t)(1 << bit % 8);
+        reseal(&stream);
+        CU_ASSERT(check_refused(&stream, &victim.content) == KTZ_ERR_CORRUPT);
+        bytes_free(&stream);
+    }
+    archive_free(&victim);
+}
+
 static void unreadable_sectors(void)
 {
     archive victim = archive_of(bytes_sample(200000, SAMPLE_NOISE, 1), "method=stored,parity=5");
@@ -213,5 +272,7 @@ static void beyond_the_parity(void)
 UNIT_MAIN(UNIT_CASE(a_tiny_stream_loses_any_sector), UNIT_CASE(bursts_anywhere),
           UNIT_CASE(scattered_sectors), UNIT_CASE(other_percentages),
           UNIT_CASE(the_layout_keeps_its_promises), UNIT_CASE(concatenated_streams),
-          UNIT_CASE(a_cut_tail_does_not_swallow_the_next_stream), UNIT_CASE(unreadable_sectors),
+          UNIT_CASE(a_cut_tail_does_not_swallow_the_next_stream),
+          UNIT_CASE(all_of_the_last_parity_is_remade),
+          UNIT_CASE(an_end_marker_that_lies_about_the_parity), UNIT_CASE(unreadable_sectors),
           UNIT_CASE(verify_recomputes_the_parity), UNIT_CASE(beyond_the_parity))

@@ -67,6 +67,34 @@ static void lying_headers(void)
     bytes_free(&content);
 }
 
+static void every_method_refuses_a_wrong_size(void)
+{
+    static const char *const methods[] = {
+        "level=1",      "level=6",           "level=7",        "level=9",
+        "method=vf-kt", "method=comb-fixed", "method=comb-kt", "method=markov-huffman"};
+    static const uint32_t sizes[] = {1, 2999, 3001, 1 << 20, 1 << 26, 1 << 28};
+    bytes content = bytes_sample(3000, SAMPLE_TEXT, 1);
+    for (size_t i = 0; i < content.size; i++) {
+        content.data[i] &= 0x17; /* biased enough for the codes on bits */
+    }
+    for (size_t method = 0; method < KTZ_COUNT(methods); method++) {
+        bytes stream = pack(&content, methods[method]);
+        ktz_frame frame;
+        (void)frame_at(&stream, 0, &frame);
+        REQUIRE(frame.method != KTZ_METHOD_STORED);
+        for (size_t i = 0; i < KTZ_COUNT(sizes); i++) {
+            frame.size = sizes[i];
+            ktz_frame_store(&frame, stream.data);
+            outcome result = unpack(&stream, AS_PIPE, CAP);
+            CU_ASSERT(result.status == KTZ_ERR_CORRUPT || result.status == KTZ_ERR_MEMLIMIT);
+            CU_ASSERT(result.error.offset == 0 && result.output.size == 0);
+            bytes_free(&result.output);
+        }
+        bytes_free(&stream);
+    }
+    bytes_free(&content);
+}
+
 static void lying_index_and_end_marker(void)
 {
     bytes content = bytes_sample(4500, SAMPLE_TEXT, 1);
@@ -183,6 +211,7 @@ static void scans_are_linear(void)
     }
 }
 
-UNIT_MAIN(UNIT_CASE(lying_headers), UNIT_CASE(lying_index_and_end_marker),
+UNIT_MAIN(UNIT_CASE(lying_headers), UNIT_CASE(every_method_refuses_a_wrong_size),
+          UNIT_CASE(lying_index_and_end_marker),
           UNIT_CASE(wrong_content_behind_a_right_payload_checksum),
           UNIT_CASE(a_gap_of_petabytes_is_not_filled), UNIT_CASE(scans_are_linear))

@@ -132,6 +132,57 @@ static void a_limit_on_reading(void)
     bytes_free(&content);
 }
 
+/* Sets *error if it fails. */
+static ktz_status read_within(const bytes *stream, medium kind, bool verify, uint64_t limit,
+                              ktz_error *error)
+{
+    const text limited = with_number("threads=2", "memlimit", limit);
+    if (verify) {
+        feeder from = {.from = stream};
+        const ktz_source source = feeder_source(&from, kind);
+        const ktz_options options = options_of(limited.bytes);
+        return ktz_verify(&source, &options, NULL, error);
+    }
+    outcome result = unpack(stream, kind, limited.bytes);
+    bytes_free(&result.output);
+    *error = result.error;
+    return result.status;
+}
+
+/* The first block needs the least, a later one a codec, and the damage a whole stripe. */
+static void the_figure_named_does_for_all_of_the_input(void)
+{
+    bytes content = bytes_sample(7 * KTZ_MIB, SAMPLE_NOISE, 1);
+    sample_fill(content.data + 6 * KTZ_MIB, KTZ_MIB, SAMPLE_LINE, 1);
+    bytes stream = pack(&content, "level=1,block=1M,parity=5");
+    stream.data[1000] ^= 1;
+    for (size_t trial = 0; trial < 4 * MEDIA; trial++) {
+        const medium kind = (medium)(trial % MEDIA);
+        const bool verify = trial / MEDIA % 2 == 1;
+        const uint64_t low = trial < 2 * MEDIA ? 64 * KTZ_KIB : 6 * KTZ_MIB;
+        ktz_error error;
+        REQUIRE(read_within(&stream, kind, verify, low, &error) == KTZ_ERR_MEMLIMIT);
+        const uint64_t needed = figure_in(&error);
+        CU_ASSERT(needed < 24 * KTZ_MIB);
+        CU_ASSERT(read_within(&stream, kind, verify, needed, &error) == KTZ_OK);
+    }
+    bytes_free(&stream);
+    bytes_free(&content);
+}
+
+static void data_that_will_not_shrink_is_read_in_little_memory(void)
+{
+    bytes content = bytes_sample(5 * KTZ_MIB + 1, SAMPLE_NOISE, 1);
+    for (uint64_t level = 6; level <= 7; level++) {
+        const text options = with_number("threads=1", "level", level);
+        bytes stream = pack(&content, options.bytes);
+        CU_ASSERT(frame_count(&stream) == 6 + 2);
+        check_unpacks(&stream, &content, "memlimit=6M");
+        bytes_free(&stream);
+    }
+    bytes_free(&content);
+}
+
 typedef struct watcher {
     pthread_t owner;
     uint64_t original, compressed;
@@ -192,5 +243,6 @@ static void cancelling_while_a_worker_is_busy(void)
 
 UNIT_MAIN(UNIT_CASE(any_number_of_threads_gives_the_same_bytes),
           UNIT_CASE(tiny_input_starts_no_thread), UNIT_CASE(a_limit_on_writing),
-          UNIT_CASE(a_limit_on_reading), UNIT_CASE(progress_ends_at_the_totals),
-          UNIT_CASE(cancelling_while_a_worker_is_busy))
+          UNIT_CASE(a_limit_on_reading), UNIT_CASE(the_figure_named_does_for_all_of_the_input),
+          UNIT_CASE(data_that_will_not_shrink_is_read_in_little_memory),
+          UNIT_CASE(progress_ends_at_the_totals), UNIT_CASE(cancelling_while_a_worker_is_busy))
