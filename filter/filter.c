@@ -111,6 +111,11 @@ const ktz_error *ktz_archive_error(const ktz_archive *filter)
     return filter != NULL && filter->error.status != KTZ_OK ? &filter->error : NULL;
 }
 
+bool ktz_archive_has_more(const ktz_archive *filter)
+{
+    return filter != NULL && filter->has_more;
+}
+
 void ktz_archive_stats(const ktz_archive *filter, ktz_stats *stats)
 {
     ktz_stats ours = {.struct_size = sizeof ours};

@@ -18,6 +18,7 @@ struct ktz_archive {
     ktz_options stream;
     ktz_error error;
     bool finished;
+    bool has_more;
 };
 
 /* A zeroed handle of `size` bytes with the options in it, to go to free. On failure NULL, with the

@@ -13,8 +13,9 @@
 #define LEAST_READ_SIZE (2 * KTZ_KIB)
 /* A shorter skip is unlikely to pass over a whole block. */
 #define LEAST_JUMP (256 * KTZ_KIB)
-/* More than any usual padding of a tar. */
+/* How far the end of the archive is followed through data, and through zeros. */
 #define MOST_READ_AT_END BUFFER_SIZE
+#define MOST_PADDING (16 * KTZ_MIB)
 
 typedef struct read_filter {
     ktz_archive base;
@@ -22,6 +23,7 @@ typedef struct read_filter {
     ktz_reader *reader; /* NULL for foreign input */
     ktz_ar_plan plan;   /* if there is one, it stands between the reader and libarchive */
     uint64_t position;  /* where libarchive stands in what it reads */
+    uint64_t data_end;  /* just past the last byte read that is not zero */
     bool moved;         /* a seek has left the reader or the input somewhere else */
     size_t pending;     /* bytes in the buffer that libarchive has not had yet */
     uint64_t landing;   /* of the last seek or long skip, or KTZ_UNKNOWN */
@@ -36,6 +38,11 @@ typedef struct read_filter {
     uint8_t buffer[BUFFER_SIZE];
 } read_filter;
 
+static bool has_plan(const read_filter *filter)
+{
+    return filter->plan.family != KTZ_AR_NO_FAMILY;
+}
+
 /* ---- The reader ---- */
 
 static bool on_progress(void *context, uint64_t original_bytes, uint64_t compressed_bytes)
@@ -49,7 +56,10 @@ static void on_event(void *context, const ktz_event *event)
 {
     read_filter *filter = context;
     const ktz_options *caller = &filter->base.stream;
-    if (event->kind == KTZ_EVENT_LOST) {
+    if (event->kind == KTZ_EVENT_LOST && filter->surveyed && !has_plan(filter)) {
+        ktz_ar_plan_got_worse(&filter->base.error,
+                              event->offset); /* no fill may reach libarchive */
+    } else if (event->kind == KTZ_EVENT_LOST) {
         ktz_ar_losses_add(filter->surveyed ? &filter->second_losses : &filter->plan.losses, event,
                           &filter->base.error);
     }
@@ -78,11 +88,6 @@ static bool restart_reader(read_filter *filter)
 }
 
 /* ---- libarchive's callbacks. None reports a failure but on_read, and each records it. ---- */
-
-static bool has_plan(const read_filter *filter)
-{
-    return filter->plan.family != KTZ_AR_NO_FAMILY;
-}
 
 static bool read_foreign(read_filter *filter, size_t *size)
 {
@@ -125,6 +130,19 @@ static bool read_next(read_filter *filter, size_t *size)
            ktz_reader_read(filter->reader, filter->buffer, capacity, size, error) == KTZ_OK;
 }
 
+/* Moves past `size` bytes that have been read into the buffer. */
+static void advance(read_filter *filter, size_t size)
+{
+    if (ktz_ar_leading_zeros(filter->buffer, size) < size) {
+        size_t end = size;
+        while (filter->buffer[end - 1] == 0) {
+            end--;
+        }
+        filter->data_end = ktz_max64(filter->data_end, filter->position + end);
+    }
+    filter->position += size;
+}
+
 static la_ssize_t on_read(struct archive *archive, void *context, const void **data)
 {
     (void)archive;
@@ -135,7 +153,7 @@ static la_ssize_t on_read(struct archive *archive, void *context, const void **d
     }
     filter->pending = 0;
     filter->moved = false;
-    filter->position += size;
+    advance(filter, size);
     *data = filter->buffer;
     return ktz_ar_filter_result(&filter->base) == ARCHIVE_OK ? (la_ssize_t)size : ARCHIVE_FATAL;
 }
@@ -204,27 +222,58 @@ static int on_close(struct archive *archive, void *context)
     return result;
 }
 
-/* tar and cpio stop at their own end marks, and never read as far as the stream's. What little is
- * left is read, which also checks the frames among it. A long rest is passed over. */
+/* Whether all that libarchive has not taken, of what has been read, is zeros. */
+static bool rest_is_blank(const read_filter *filter)
+{
+    const la_int64_t taken = archive_filter_bytes(filter->base.archive, -1);
+    return taken >= 0 && filter->data_end <= (uint64_t)taken;
+}
+
+/* What little is left is read, which also checks the frames among it. A long rest is passed over.
+ * Returns whether it was padding at most. */
+static bool reach_end(read_filter *filter)
+{
+    ktz_error *error = &filter->base.error;
+    size_t size = 1;
+    for (size_t done = 0; size > 0 && !filter->plan.partial &&
+                          done < (rest_is_blank(filter) ? MOST_PADDING : MOST_READ_AT_END);
+         done += size) {
+        if (ktz_reader_read(filter->reader, filter->buffer, BUFFER_SIZE - done % BUFFER_SIZE, &size,
+                            error) != KTZ_OK) {
+            return false;
+        }
+        advance(filter, size);
+    }
+    if (size == 0) {
+        return rest_is_blank(filter);
+    }
+    if (ktz_reader_seek(filter->reader, KTZ_UNKNOWN, NULL, error) == KTZ_OK) {
+        ktz_reader_read(filter->reader, filter->buffer, 1, &size, error);
+    }
+    return false;
+}
+
+/* tar and cpio stop at their own end marks, and never read as far as the stream's. */
 static void finish(ktz_archive *base)
 {
     read_filter *filter = (read_filter *)base;
-    ktz_error *error = &base->error;
     if (filter->verdict.status != KTZ_OK) {
-        ktz_ar_fail(error, KTZ_ERR_LOST, "part of the archive is lost, and the rest was salvaged");
+        ktz_ar_fail(&base->error, KTZ_ERR_LOST,
+                    "part of the archive is lost, and the rest was salvaged");
     }
-    if (error->status != KTZ_OK || filter->reader == NULL) {
+    if (base->error.status != KTZ_OK || filter->reader == NULL) {
         return;
     }
-    size_t size = 1;
-    for (size_t left = filter->plan.partial ? 0 : MOST_READ_AT_END; left > 0 && size > 0;
-         left -= size) {
-        if (ktz_reader_read(filter->reader, filter->buffer, left, &size, error) != KTZ_OK) {
-            return;
-        }
-    }
-    if (size > 0 && ktz_reader_seek(filter->reader, KTZ_UNKNOWN, NULL, error) == KTZ_OK) {
-        ktz_reader_read(filter->reader, filter->buffer, 1, &size, error);
+    const bool only_padding = reach_end(filter);
+    if (has_plan(filter)) {
+        ktz_summary summary = {.struct_size = sizeof summary};
+        base->has_more = filter->plan.index.bytes.count > 0 &&
+                         ktz_reader_summary(filter->reader, &summary, NULL) == KTZ_OK &&
+                         filter->plan.index.archive_size < summary.original_bytes;
+    } else {
+        const int format = archive_format(base->archive) & ARCHIVE_FORMAT_BASE_MASK;
+        base->has_more = !only_padding && archive_filter_count(base->archive) == 1 &&
+                         (format == ARCHIVE_FORMAT_TAR || format == ARCHIVE_FORMAT_CPIO);
     }
 }
 
@@ -271,8 +320,6 @@ static bool start_salvage(read_filter *filter)
     filter->survey_stats.struct_size = sizeof filter->survey_stats;
     ktz_reader_stats(filter->reader, &filter->survey_stats);
     filter->surveyed = true;
-    /* With no plan, nothing would keep fill from libarchive if the input got worse. */
-    base->stream.salvage = has_plan(filter) || filter->verdict.status != KTZ_OK;
     return restart_reader(filter);
 }
 

@@ -38,11 +38,12 @@ typedef enum ktz_damage_kind {
 
 /* What salvage found. The strings are valid during the callback. */
 typedef struct ktz_damage {
-    ktz_damage_kind kind; /* ignore kinds that you do not know */
-    const char *name;     /* the member; for KTZ_DAMAGE_UNNAMED the one before, or NULL */
-    const char *message;  /* one line for a person, without the name */
-    uint64_t offset;      /* the place in the decoded archive */
-    uint64_t length;      /* or KTZ_UNKNOWN */
+    ktz_damage_kind kind;  /* ignore kinds that you do not know */
+    const char *name;      /* the member; for KTZ_DAMAGE_UNNAMED the one before, or NULL */
+    const char *message;   /* one line for a person, without the name */
+    uint64_t offset;       /* the place in the decoded archive */
+    uint64_t length;       /* or KTZ_UNKNOWN */
+    const char *next_name; /* for KTZ_DAMAGE_UNNAMED the member after, or NULL */
 } ktz_damage;
 
 typedef struct ktz_archive_options {
@@ -111,6 +112,10 @@ KTZ_API int ktz_archive_read_open_memory(ktz_archive **filter, struct archive *a
 
 KTZ_API int ktz_archive_read_open(ktz_archive **filter, struct archive *archive,
                                   const ktz_source *source, const ktz_archive_options *options);
+
+/* After ktz_archive_finish: whether the ktz input held more than padding beyond the tar or cpio
+ * that was read, as it does when archives were concatenated. */
+KTZ_API bool ktz_archive_has_more(const ktz_archive *filter);
 
 /* ---- Both directions ---- */
 

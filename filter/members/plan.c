@@ -65,6 +65,13 @@ bool ktz_ar_plan_select(ktz_ar_plan *plan, const ktz_archive_options *options, k
     return good;
 }
 
+bool ktz_ar_plan_got_worse(ktz_error *error, uint64_t offset)
+{
+    return ktz_ar_fail(error, KTZ_ERR_READ,
+                       "decoded offset %" PRIu64 " could be read once, but not a second time",
+                       offset);
+}
+
 /* Compares the bytes at the plan's position with the index, or takes its headers for fill. */
 static bool match_headers(ktz_ar_plan *plan, uint8_t *data, size_t size, bool fill,
                           ktz_error *error)
@@ -90,10 +97,7 @@ static bool match_headers(ktz_ar_plan *plan, uint8_t *data, size_t size, bool fi
             break;
         }
     } while (ktz_ar_index_next(&plan->index, &plan->member));
-    return !fill || matched == size ||
-           ktz_ar_fail(error, KTZ_ERR_READ,
-                       "decoded offset %" PRIu64 " could be read once, but not a second time",
-                       start);
+    return !fill || matched == size || ktz_ar_plan_got_worse(error, start);
 }
 
 static bool read_up_to(const ktz_ar_plan *plan, ktz_reader *reader, uint64_t end, uint8_t *buffer,

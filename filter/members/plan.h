@@ -33,6 +33,9 @@ bool ktz_ar_plan_select(ktz_ar_plan *plan, const ktz_archive_options *options, k
 bool ktz_ar_plan_read(ktz_ar_plan *plan, ktz_reader *reader, const ktz_ar_losses *losses,
                       uint8_t *buffer, size_t capacity, size_t *size, ktz_error *error);
 
+/* Fails for a loss that salvage did not meet on its first reading. */
+bool ktz_ar_plan_got_worse(ktz_error *error, uint64_t offset);
+
 void ktz_ar_plan_free(ktz_ar_plan *plan);
 
 #endif

@@ -154,7 +154,8 @@ static const char *fault_of(const judge *self, const ktz_ar_finding *finding)
     return NULL;
 }
 
-static bool judge_finding(judge *self, const ktz_ar_finding *finding, ktz_error *error)
+static bool judge_finding(judge *self, const ktz_ar_finding *finding, const ktz_ar_mark *next,
+                          ktz_error *error)
 {
     const ktz_ar_mark *member = finding->member;
     if (member == NULL) {
@@ -163,13 +164,17 @@ static bool judge_finding(judge *self, const ktz_ar_finding *finding, ktz_error 
                                     "members were passed over"
                                   : "members may be lost with their names";
         tell(self, (ktz_damage){KTZ_DAMAGE_UNNAMED, self->last_name, message, finding->offset,
-                                finding->length});
+                                finding->length, next != NULL ? next->name : NULL});
         self->unsure = false;
         return true;
     }
     const ktz_ar_extent *extent = &member->extent;
-    ktz_damage damage = {KTZ_DAMAGE_MEMBER, member->name, fault_of(self, finding), extent->offset,
-                         extent->header_size + extent->data_size};
+    ktz_damage damage = {KTZ_DAMAGE_MEMBER,
+                         member->name,
+                         fault_of(self, finding),
+                         extent->offset,
+                         extent->header_size + extent->data_size,
+                         NULL};
     self->last_name = member->name;
     if (damage.message != NULL) {
         tell(self, damage);
@@ -205,7 +210,8 @@ static bool judge_all(judge *self, const ktz_ar_array *list, ktz_error *error)
         }
     }
     for (size_t i = 0; good && i < list->count; i++) {
-        good = judge_finding(self, &findings[i], error);
+        const ktz_ar_mark *next = i + 1 < list->count ? findings[i + 1].member : NULL;
+        good = judge_finding(self, &findings[i], next, error);
     }
     tdestroy(self->restored, keep_item);
     tdestroy(self->shared_files, keep_item);

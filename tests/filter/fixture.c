@@ -306,6 +306,7 @@ outcome read_members(const ktz_source *from, const ktz_archive_options *options,
                  archive_error_string(archive));
     }
     if (filter != NULL) {
+        result.has_more = ktz_archive_has_more(filter);
         ktz_archive_stats(filter, &result.stats);
     }
     ktz_archive_abort(filter);

@@ -82,6 +82,7 @@ typedef struct outcome {
     bool good;       /* the open, every read and the finish */
     ktz_error error; /* the first failure's message, and its status if it was the filter's */
     ktz_stats stats;
+    bool has_more;
     bool seen[MOST_MEMBERS];
     size_t count;
 } outcome;

@@ -307,7 +307,27 @@ static void abort_reads_no_further(void)
     free(state.input.data);
 }
 
-UNIT_MAIN(UNIT_CASE(reads_every_format_and_method),
+static void more_than_padding_after_the_end_is_noticed(void)
+{
+    static const int formats[] = {ARCHIVE_FORMAT_TAR_USTAR, ARCHIVE_FORMAT_CPIO_POSIX,
+                                  ARCHIVE_FORMAT_CPIO_SVR4_NOCRC};
+    static const uint8_t zeros[300000];
+    for (size_t way = 0; way < 4 * KTZ_COUNT(formats); way++) {
+        members set = {.list = {{.name = "only", .size = 3000}}, .count = 1};
+        const bool more = way % 2 == 1;
+        bytes content = plain_archive(formats[way / 4], &set);
+        bytes_append(&content, zeros, way % 4 < 2 ? 1 : sizeof zeros);
+        bytes_append(&content, more ? "x" : "", 1);
+        bytes stream = ktz_stream_of(content, "level=1,threads=1", NULL);
+        const outcome result = read_bytes(stream, way % 3 == 0, NULL, &set);
+        CU_ASSERT(result.good && result.count == 1 && result.has_more == more);
+        free(content.data);
+        free(stream.data);
+    }
+}
+
+UNIT_MAIN(UNIT_CASE(more_than_padding_after_the_end_is_noticed),
+          UNIT_CASE(reads_every_format_and_method),
           UNIT_CASE(reads_memory_and_a_descriptor_from_its_position),
           UNIT_CASE(passes_foreign_input_through), UNIT_CASE(refuses_what_is_no_archive),
           UNIT_CASE(a_damaged_start_heals_or_fails), UNIT_CASE(an_unreadable_first_sector_heals),

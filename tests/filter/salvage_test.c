@@ -200,6 +200,23 @@ static void a_start_that_is_cut_off(void)
     }
 }
 
+static void bytes_between_blocks_cost_nothing(void)
+{
+    members set = usual_members();
+    for (int way = 0; way < 8; way++) {
+        bytes stream =
+            ktz_archive_of(way < 4 ? PAX : ARCHIVE_FORMAT_ZIP, &set, SMALL_BLOCKS, way % 2 == 0);
+        const size_t at = (size_t)block_of(stream, 2).compressed_offset;
+        bytes damaged = copy_of((bytes){stream.data, at});
+        bytes_append(&damaged, "inserted", 8);
+        bytes_append(&damaged, stream.data + at, stream.size - at);
+        const report result = salvage(damaged, way % 4 < 2, &set);
+        CU_ASSERT(result.read.good && result.read.count == set.count && result.unnamed == 0);
+        free(stream.data);
+        free(damaged.data);
+    }
+}
+
 static void a_hard_link_goes_with_its_target(void)
 {
     /* Block 1 starts with the header of "gone", and block 2 is of its data alone. */
@@ -290,6 +307,7 @@ static void a_whole_archive_and_a_damaged_zip(void)
 UNIT_MAIN(UNIT_CASE(any_lost_block_costs_only_its_members), UNIT_CASE(phrases_can_be_lost_too),
           UNIT_CASE(no_long_name_comes_back_cut), UNIT_CASE(a_nested_archive_stays_inside),
           UNIT_CASE(several_gaps_and_a_lost_end), UNIT_CASE(a_start_that_is_cut_off),
-          UNIT_CASE(a_hard_link_goes_with_its_target), UNIT_CASE(a_cpio_link_goes_with_its_data),
+          UNIT_CASE(bytes_between_blocks_cost_nothing), UNIT_CASE(a_hard_link_goes_with_its_target),
+          UNIT_CASE(a_cpio_link_goes_with_its_data),
           UNIT_CASE(concatenated_archives_are_all_salvaged),
           UNIT_CASE(a_whole_archive_and_a_damaged_zip))
