@@ -1,3 +1,3 @@
 ktz_sources(sources .)
 add_executable(ktz-tar ${sources})
-target_link_libraries(ktz-tar PRIVATE ktz_archive_internal ktz_cli_common)
+target_link_libraries(ktz-tar PRIVATE ktz_archive_internal ktz_cli_common PkgConfig::KTZ_ZLIB)

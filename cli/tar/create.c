@@ -71,6 +71,16 @@ static bool visit(void *context, const tar_file *file)
     return !self->refused;
 }
 
+/* Standard output may be the archive under another name, such as /dev/stdout. */
+static FILE *listing_stream(const creation *self)
+{
+    struct stat status;
+    const bool taken =
+        fstat(STDOUT_FILENO, &status) == 0 &&
+        (cli_same_file(&status, &self->output.status) || cli_same_file(&status, &self->replaced));
+    return taken ? stderr : stdout;
+}
+
 static bool write_archive(creation *self, const tar_request *request, const tar_roots *roots,
                           bool *complete)
 {
@@ -89,8 +99,7 @@ static bool write_archive(creation *self, const tar_request *request, const tar_
     bool good = ktz_archive_write_open(&filter, archive, &sink, &options) == ARCHIVE_OK;
     if (good) {
         cli_progress_begin(self->output.name, estimate_size(request, roots));
-        tar_store_open(&self->store, request, archive,
-                       self->output.fd == STDOUT_FILENO ? stderr : stdout);
+        tar_store_open(&self->store, request, archive, listing_stream(self));
         tar_walker walker = {.visit = visit, .context = self};
         if (!tar_walk(&walker, request, roots)) {
             archive_write_fail(archive);

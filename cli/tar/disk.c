@@ -133,6 +133,27 @@ static tar_outcome copy_data(struct archive *writer, const tar_target *target,
     return TAR_FAILED;
 }
 
+static int lowest_free_descriptor(int open_fd)
+{
+    const int fd = fcntl(open_fd, F_DUPFD_CLOEXEC, 0);
+    if (fd >= 0) {
+        close(fd);
+    }
+    return fd;
+}
+
+/* libarchive drops the result of its close, which is where NFS and the like report failed writes.
+ * They report them to the first close of any copy of the descriptor, so we make that one. */
+static tar_outcome check_close(const tar_target *target, int fd)
+{
+    const int copy = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    if (copy >= 0 && close(copy) == 0) {
+        return TAR_DONE;
+    }
+    cli_system_error(target->name, "cannot close", errno);
+    return TAR_FAILED;
+}
+
 /* libarchive gets one part of a name only, so it can follow no link and meets no PATH_MAX. */
 static tar_outcome write_entry(tar_disk *disk, const tar_target *target, const char *base,
                                struct archive_entry *entry, struct archive *source)
@@ -142,12 +163,17 @@ static tar_outcome write_entry(tar_disk *disk, const tar_target *target, const c
         return TAR_FAILED;
     }
     archive_entry_copy_pathname(entry, base);
+    /* The file will have it: no other thread opens any, and the header leaves no other open. */
+    const int fd = lowest_free_descriptor(target->place.parent);
     tar_outcome outcome = judge(archive_write_header(disk->writer, entry), target, disk->writer);
     if (outcome == TAR_FAILED) {
         return outcome;
     }
     if (source != NULL && archive_entry_filetype(entry) == AE_IFREG) {
         outcome = worse(outcome, copy_data(disk->writer, target, source));
+        if (outcome <= TAR_FLAWED) {
+            outcome = worse(outcome, check_close(target, fd));
+        }
     }
     const int result = archive_write_finish_entry(disk->writer);
     if (outcome <= TAR_FLAWED) {

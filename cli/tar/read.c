@@ -3,10 +3,12 @@
 #include "cli/common/file.h"
 #include "cli/common/number.h"
 #include "cli/common/progress.h"
+#include "cli/tar/gzip.h"
 #include "cli/tar/names.h"
 #include "cli/tar/restore.h"
 #include "cli/tar/selection.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <unistd.h>
 
@@ -14,10 +16,13 @@ typedef struct reading {
     const tar_request *request;
     const tar_roots *roots;
     cli_input input;
+    tar_gzip gzip;
     struct archive *archive;
     ktz_archive *filter;
     tar_selection selection;
     tar_restore restore;
+    uint64_t skipped_bytes; /* of the compressed data, by salvage */
+    bool passed_over;       /* a member was not selected */
     bool failed;
 } reading;
 
@@ -33,8 +38,21 @@ static bool on_member(void *context, struct archive_entry *entry)
     if (selected && request->mode == TAR_LIST) {
         tar_print_member(stdout, entry, request->verbosity > 0, request->numeric_owner);
     }
+    self->passed_over |= !selected;
     tar_use_charset(charset);
     return selected && request->mode != TAR_LIST;
+}
+
+/* The members on either side tell the user what to look for in another copy. */
+static void report_gap(const reading *self, const ktz_damage *damage)
+{
+    char *length = damage->length == KTZ_UNKNOWN ? cli_format("an unknown number of")
+                                                 : cli_format("%" PRIu64, damage->length);
+    cli_error("%s: between %s and %s, %s (%s bytes at decoded offset %" PRIu64 ")",
+              self->input.name, damage->name != NULL ? damage->name : "the start",
+              damage->next_name != NULL ? damage->next_name : "the end", damage->message, length,
+              damage->offset);
+    free(length);
 }
 
 static void on_damage(void *context, const ktz_damage *damage)
@@ -47,13 +65,16 @@ static void on_damage(void *context, const ktz_damage *damage)
         cli_error("%s: from decoded offset %" PRIu64 ": %s", self->input.name, damage->offset,
                   damage->message);
     } else if (damage->kind == KTZ_DAMAGE_UNNAMED) {
-        char *length = damage->length == KTZ_UNKNOWN ? cli_format("an unknown number of")
-                                                     : cli_format("%" PRIu64, damage->length);
-        cli_error("%s: in %s bytes at decoded offset %" PRIu64 ", %s", self->input.name, length,
-                  damage->offset, damage->message);
-        free(length);
+        report_gap(self, damage);
     }
     tar_use_charset(charset);
+}
+
+static void on_event(void *context, const ktz_event *event)
+{
+    if (event->kind == KTZ_EVENT_SKIPPED) {
+        ((reading *)context)->skipped_bytes += event->length;
+    }
 }
 
 static bool on_progress(void *context, uint64_t original_bytes, uint64_t compressed_bytes)
@@ -105,14 +126,28 @@ static tar_outcome print_contents(struct archive *archive, struct archive_entry 
 
 /* ---- The archive ---- */
 
+static void suggest_salvage(const reading *self, const ktz_error *error)
+{
+    const int number = archive_errno(self->archive);
+    if (self->filter == NULL && (number == EILSEQ || number == EIO)) {
+        cli_warning("%s: if it is a ktz archive, --salvage restores every member that is intact",
+                    self->input.name);
+    } else if (error != NULL &&
+               (error->status == KTZ_ERR_CORRUPT || error->status == KTZ_ERR_TRUNCATED ||
+                error->system_error == EIO)) {
+        cli_warning(
+            "%s: nothing after that was read; --salvage restores every member that is intact",
+            self->input.name);
+    }
+}
+
 static void report_failure(reading *self)
 {
     const ktz_error *error = ktz_archive_error(self->filter);
     const char *message = error != NULL ? error->message : archive_error_string(self->archive);
     cli_error("%s: %s", self->input.name, message != NULL ? message : "damaged archive");
-    if (error != NULL && (error->status == KTZ_ERR_CORRUPT || error->status == KTZ_ERR_TRUNCATED) &&
-        !self->request->codec.salvage) {
-        cli_warning("%s: --salvage may restore more", self->input.name);
+    if (!self->request->codec.salvage) {
+        suggest_salvage(self, error);
     }
     self->failed = true;
 }
@@ -127,15 +162,21 @@ static bool handle_member(reading *self, struct archive_entry *entry)
         return true;
     }
     if (!tar_selection_match(&self->selection, entry, &root)) {
+        self->passed_over = true;
         return true;
     }
     if (request->verbosity > 0) {
         tar_print_member(request->to_stdout ? stderr : stdout, entry, request->verbosity > 1,
                          request->numeric_owner);
     }
+    const bool lone_link = tar_selection_omits_original(&self->selection, entry);
     tar_outcome outcome = TAR_DONE;
     if (!request->to_stdout) {
-        outcome = tar_restore_member(&self->restore, self->roots->fds[root], entry);
+        outcome = tar_restore_member(&self->restore, self->roots->fds[root], entry, lone_link);
+    } else if (lone_link && archive_entry_size(entry) == 0) {
+        cli_error("%s: is a hard link to %s, which has the contents", archive_entry_pathname(entry),
+                  archive_entry_hardlink(entry));
+        self->failed = true;
     } else if (archive_entry_filetype(entry) == AE_IFREG) {
         outcome = print_contents(self->archive, entry);
     }
@@ -196,6 +237,8 @@ static bool open_archive(reading *self)
 {
     const tar_request *request = self->request;
     ktz_options codec = request->codec;
+    codec.event = on_event;
+    codec.context = self;
     codec.progress = on_progress;
     const ktz_archive_options options = {.struct_size = sizeof options,
                                          .stream = &codec,
@@ -204,7 +247,7 @@ static bool open_archive(reading *self)
                                          .select = on_member,
                                          .damage = on_damage,
                                          .context = self};
-    const ktz_source source = cli_input_source(&self->input);
+    const ktz_source source = tar_gzip_watch(&self->gzip, cli_input_source(&self->input));
     tar_use_charset(TAR_BYTES);
     const int result = ktz_archive_read_open(&self->filter, self->archive, &source, &options);
     tar_use_charset(TAR_USER);
@@ -218,6 +261,30 @@ static void report_healing(const reading *self)
     if (stats.healed_bytes > 0) {
         cli_warning("%s: %s of damage was healed from parity; ktz --repair mends the file",
                     self->input.name, cli_size_text(stats.healed_bytes).text);
+    }
+    if (self->skipped_bytes > 0 && !self->failed) {
+        cli_warning("%s: %s of damage was passed over, and no member is lost", self->input.name,
+                    cli_size_text(self->skipped_bytes).text);
+    }
+}
+
+static void check_rest(reading *self)
+{
+    const int outermost = archive_filter_count(self->archive) - 2; /* the last is the input */
+    const char *fault =
+        outermost >= 0 && archive_filter_code(self->archive, outermost) == ARCHIVE_FILTER_GZIP
+            ? tar_gzip_verify(&self->gzip)
+            : NULL;
+    if (fault != NULL) {
+        cli_error("%s: gzip: %s, so what came from it may be wrong", self->input.name, fault);
+        self->failed = true;
+    }
+    if (ktz_archive_has_more(self->filter)) {
+        const bool tar =
+            (archive_format(self->archive) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_TAR;
+        cli_error("%s: more follows the end of the archive, and was not read%s", self->input.name,
+                  tar ? "; -i reads concatenated archives" : "");
+        self->failed = true;
     }
 }
 
@@ -237,12 +304,14 @@ static void read_archive(reading *self)
     } else {
         if (ktz_archive_finish(self->filter) != ARCHIVE_OK) {
             report_failure(self);
+        } else {
+            check_rest(self);
         }
         self->failed |= !tar_selection_report(&self->selection);
     }
     report_healing(self);
     if (to_disk) {
-        self->failed |= !tar_restore_close(&self->restore);
+        self->failed |= !tar_restore_close(&self->restore, self->passed_over || self->failed);
     }
 }
 
@@ -265,6 +334,7 @@ bool tar_read(const tar_request *request, const tar_roots *roots)
     }
     read_archive(&self);
     cli_progress_end();
+    tar_gzip_close(&self.gzip);
     tar_selection_close(&self.selection);
     archive_read_free(self.archive);
     cli_input_close(&self.input);

@@ -189,7 +189,13 @@ static void set_mode(tar_request *request, tar_mode mode)
 static bool means_threads(const char *value)
 {
     uint64_t number = 0;
-    return cli_parse_number(value, 0, 999, &number) && access(value, F_OK) != 0;
+    const bool is_number = cli_parse_number(value, 0, 999, &number);
+    if (is_number && access(value, F_OK) == 0) {
+        cli_usage_error("-T %s is ambiguous, since a file has that name: use --threads=%s or "
+                        "--files-from=%s",
+                        value, value, value);
+    }
+    return is_number;
 }
 
 static bool apply_switch(tar_request *request, int code)
@@ -329,6 +335,12 @@ static void check(const parser *self)
     }
     if (creating && self->paths.count == 0) {
         cli_usage_error("name the files to archive");
+    }
+    if (creating) {
+        const tar_operand *last = self->paths.items[self->paths.count - 1];
+        if (last->directory < request->directories.count) {
+            cli_usage_error("-C has no effect after the last path: put it before the paths in it");
+        }
     }
     if (creating && self->other_compressor != 0) {
         cli_usage_error("-%c: archives are always written with ktz", self->other_compressor);

@@ -14,6 +14,7 @@ typedef struct member {
     struct archive_entry *entry; /* a copy of our own */
     int root;
     size_t order;
+    bool lone_link;
     char name[]; /* beneath the root, and tidy */
 } member;
 
@@ -82,6 +83,37 @@ static tar_outcome link_to(const tar_target *target, int root, const char *origi
     return outcome;
 }
 
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(a, b);
+}
+
+static void note_outcome(tar_restore *restore, const char *name, tar_outcome outcome)
+{
+    char *const *found = tfind(name, &restore->failed_names, compare_names);
+    if (found == NULL && outcome > TAR_FLAWED) {
+        cli_need(tsearch(cli_need(strdup(name)), &restore->failed_names, compare_names));
+    } else if (found != NULL && outcome <= TAR_FLAWED) {
+        char *kept = *found;
+        tdelete(name, &restore->failed_names, compare_names);
+        free(kept);
+    }
+}
+
+/* A link has no data of its own, so its time is all there is to know its file by. */
+static bool is_file_of(const member *link, const char *name)
+{
+    tar_place place;
+    if (tar_place_open(&place, link->root, name, false) != 0) {
+        return false;
+    }
+    struct stat status;
+    const bool same = fstatat(place.parent, place.base, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+                      status.st_mtime == archive_entry_mtime(link->entry);
+    close(place.parent);
+    return same;
+}
+
 static tar_outcome restore_hard_link(const tar_restore *restore, const member *item,
                                      const tar_target *target)
 {
@@ -90,9 +122,16 @@ static tar_outcome restore_hard_link(const tar_restore *restore, const member *i
         return refuse(target->name, "is not extracted, because it links to a name with '..'");
     }
     char *original = name_on_disk(restore, given);
-    const tar_outcome outcome =
-        original != NULL ? link_to(target, item->root, original)
-                         : refuse(target->name, "links to a member that --strip-components drops");
+    if (original == NULL) {
+        return refuse(target->name, "links to a member that --strip-components drops");
+    }
+    tar_outcome outcome = TAR_FAILED;
+    if (tfind(original, &restore->failed_names, compare_names) != NULL ||
+        (item->lone_link && !is_file_of(item, original))) {
+        cli_error("%s: is a hard link to %s, which must be extracted too", target->name, given);
+    } else {
+        outcome = link_to(target, item->root, original);
+    }
     free(original);
     return outcome;
 }
@@ -104,6 +143,7 @@ typedef struct cpio_file {
     tar_list names;   /* on the disk */
     int root;
     bool has_data;
+    struct archive_entry *waiting; /* for its data: none of the names has been made yet */
 } cpio_file;
 
 static int compare_cpio_files(const void *a, const void *b)
@@ -114,12 +154,56 @@ static int compare_cpio_files(const void *a, const void *b)
                                        : strcmp(first->first_name, second->first_name);
 }
 
-static void free_cpio_file(void *item)
+static void free_cpio_file(cpio_file *file)
 {
-    cpio_file *file = item;
     free(file->first_name);
     tar_list_free(&file->names);
+    archive_entry_free(file->waiting);
     free(file);
+}
+
+/* Writes the file under the target's name, and links the names that came before to it. */
+static tar_outcome write_cpio_file(tar_restore *restore, cpio_file *file, const tar_target *target,
+                                   struct archive_entry *entry, struct archive *source)
+{
+    tar_outcome outcome = tar_disk_write(&restore->disk, target, entry, source);
+    if (outcome > TAR_FLAWED) {
+        return outcome;
+    }
+    for (size_t i = 0; i < file->names.count; i++) {
+        tar_target earlier;
+        if (!open_target(&earlier, file->root, file->names.items[i])) {
+            outcome = TAR_FAILED;
+            continue;
+        }
+        if (tar_disk_link(&earlier, &target->place, target->name) != TAR_DONE) {
+            outcome = TAR_FAILED;
+        }
+        close(earlier.place.parent);
+    }
+    file->has_data = archive_entry_size(entry) > 0;
+    archive_entry_free(file->waiting);
+    file->waiting = NULL;
+    return outcome;
+}
+
+/* A file that still waits is empty, unless the name with its data may have been missed. */
+static bool end_cpio_file(tar_restore *restore, cpio_file *file, bool partial)
+{
+    bool good = file->waiting == NULL;
+    tar_target target;
+    if (!good && partial) {
+        for (size_t i = 0; i < file->names.count; i++) {
+            refuse(file->names.items[i],
+                   "has its data in a hard link, which must be extracted too");
+        }
+    } else if (!good && open_target(&target, file->root, file->names.items[0])) {
+        good = write_cpio_file(restore, file, &target, file->waiting, NULL) == TAR_DONE;
+        close(target.place.parent);
+    }
+    tdelete(file, &restore->cpio_files, compare_cpio_files);
+    free_cpio_file(file);
+    return good;
 }
 
 static cpio_file *cpio_file_of(tar_restore *restore, const member *item)
@@ -129,44 +213,40 @@ static cpio_file *cpio_file_of(tar_restore *restore, const member *item)
     fresh->first_name =
         cli_need(strdup(earlier != NULL ? earlier : archive_entry_pathname(item->entry)));
     fresh->root = item->root;
-    cpio_file *file =
-        *(cpio_file **)cli_need(tsearch(fresh, &restore->cpio_files, compare_cpio_files));
-    if (file != fresh) {
+    cpio_file *const *found = tfind(fresh, &restore->cpio_files, compare_cpio_files);
+    if (found != NULL && earlier != NULL) {
         free_cpio_file(fresh);
+        return *found;
     }
-    if (earlier == NULL) {
-        tar_list_free(&file->names);
-        file->has_data = false;
+    if (found != NULL) { /* another file has taken its first name */
+        restore->failed |= !end_cpio_file(restore, *found, true);
     }
-    return file;
+    cli_need(tsearch(fresh, &restore->cpio_files, compare_cpio_files));
+    return fresh;
 }
 
 static tar_outcome restore_cpio_name(tar_restore *restore, const member *item,
                                      const tar_target *target)
 {
     cpio_file *file = cpio_file_of(restore, item);
-    const bool brings_data = !file->has_data && archive_entry_size(item->entry) > 0;
+    const int format = archive_format(restore->source);
+    const bool may_wait =
+        (format == ARCHIVE_FORMAT_CPIO_SVR4_NOCRC || format == ARCHIVE_FORMAT_CPIO_SVR4_CRC) &&
+        archive_entry_filetype(item->entry) == AE_IFREG && archive_entry_size(item->entry) == 0 &&
+        file->names.count + 1 < archive_entry_nlink(item->entry);
     archive_entry_copy_hardlink(item->entry, NULL);
-    tar_outcome outcome =
-        file->names.count > 0 && !brings_data
-            ? link_to(target, item->root, file->names.items[0])
-            : tar_disk_write(&restore->disk, target, item->entry, restore->source);
-    if (outcome > TAR_FLAWED) {
-        return outcome;
+    tar_outcome outcome = TAR_DONE;
+    if (file->has_data ||
+        (file->names.count > 0 && file->waiting == NULL && archive_entry_size(item->entry) == 0)) {
+        outcome = link_to(target, item->root, file->names.items[0]);
+    } else if (!may_wait) {
+        outcome = write_cpio_file(restore, file, target, item->entry, restore->source);
+    } else if (file->waiting == NULL) {
+        file->waiting = cli_need(archive_entry_clone(item->entry));
     }
-    for (size_t i = 0; brings_data && i < file->names.count; i++) {
-        tar_target earlier;
-        if (!open_target(&earlier, item->root, file->names.items[i])) {
-            outcome = TAR_FAILED;
-            continue;
-        }
-        if (tar_disk_link(&earlier, &target->place, item->name) != TAR_DONE) {
-            outcome = TAR_FAILED;
-        }
-        close(earlier.place.parent);
+    if (outcome <= TAR_FLAWED) {
+        tar_list_add(&file->names, cli_need(strdup(item->name)));
     }
-    file->has_data |= brings_data;
-    tar_list_add(&file->names, cli_need(strdup(item->name)));
     return outcome;
 }
 
@@ -241,7 +321,8 @@ static tar_outcome restore_at(tar_restore *restore, const member *item, const ta
                : tar_disk_write(&restore->disk, target, item->entry, restore->source);
 }
 
-tar_outcome tar_restore_member(tar_restore *restore, int root, struct archive_entry *entry)
+tar_outcome tar_restore_member(tar_restore *restore, int root, struct archive_entry *entry,
+                               bool lone_link)
 {
     const char *given = archive_entry_pathname(entry);
     if (climbs(given)) {
@@ -258,6 +339,7 @@ tar_outcome tar_restore_member(tar_restore *restore, int root, struct archive_en
     member *item = cli_need(malloc(sizeof *item + strlen(name) + 1));
     item->entry = cli_need(archive_entry_clone(entry));
     item->root = root;
+    item->lone_link = lone_link;
     item->order = restore->directories.count;
     memcpy(item->name, name, strlen(name) + 1);
     free(name);
@@ -273,6 +355,7 @@ tar_outcome tar_restore_member(tar_restore *restore, int root, struct archive_en
         outcome = restore_at(restore, item, &target);
         close(target.place.parent);
     }
+    note_outcome(restore, item->name, outcome);
     if (outcome == TAR_DONE && is_directory(item)) {
         tar_list_add(&restore->directories, item);
     } else {
@@ -291,13 +374,16 @@ static int compare_directories(const void *a, const void *b)
     return order != 0 ? order : (first->order > second->order) - (first->order < second->order);
 }
 
-bool tar_restore_close(tar_restore *restore)
+bool tar_restore_close(tar_restore *restore, bool partial)
 {
     tar_list *directories = &restore->directories;
     if (directories->count > 0) {
         qsort(directories->items, directories->count, sizeof(void *), compare_directories);
     }
-    bool good = true;
+    bool good = !restore->failed;
+    while (restore->cpio_files != NULL) {
+        good &= end_cpio_file(restore, *(cpio_file **)restore->cpio_files, partial);
+    }
     for (size_t i = 0; i < directories->count; i++) {
         member *item = directories->items[i];
         tar_target target = {.name = item->name[0] != '\0' ? item->name : "."};
@@ -308,7 +394,7 @@ bool tar_restore_close(tar_restore *restore)
         free_member(item);
     }
     free(directories->items);
-    tdestroy(restore->cpio_files, free_cpio_file);
+    tdestroy(restore->failed_names, free);
     tar_disk_close(&restore->disk);
     return good;
 }

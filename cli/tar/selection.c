@@ -100,6 +100,19 @@ bool tar_selection_match(tar_selection *selection, struct archive_entry *entry, 
     return archive_match_path_excluded(request->exclusions, entry) <= 0;
 }
 
+bool tar_selection_omits_original(tar_selection *selection, struct archive_entry *link)
+{
+    if (archive_entry_hardlink(link) == NULL) {
+        return false;
+    }
+    struct archive_entry *original = cli_need(archive_entry_new());
+    archive_entry_copy_pathname(original, archive_entry_hardlink(link));
+    size_t root = 0;
+    const bool selected = tar_selection_match(selection, original, &root);
+    archive_entry_free(original);
+    return !selected;
+}
+
 bool tar_selection_report(const tar_selection *selection)
 {
     bool all_found = true;

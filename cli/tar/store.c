@@ -40,12 +40,17 @@ void tar_store_close(tar_store *store)
     free(store->buffer);
 }
 
-/* ---- Hard links. libarchive's resolver would also link to a file that failed to be stored. ----
- */
+static bool same_time(struct timespec a, struct timespec b)
+{
+    return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
+}
+
+/* ---- Hard links. libarchive's resolver would also link to a file that was not stored. ---- */
 
 typedef struct linked_file {
     dev_t device;
     ino_t inode;
+    struct timespec modified; /* a long run may see a file change, or its inode go to another */
     char name[];
 } linked_file;
 
@@ -69,7 +74,7 @@ static const char *earlier_name(const tar_store *store, const struct stat *statu
 {
     const linked_file key = {.device = status->st_dev, .inode = status->st_ino};
     linked_file *const *found = tfind(&key, &store->linked, compare_files);
-    return found != NULL ? (*found)->name : NULL;
+    return found != NULL && same_time((*found)->modified, status->st_mtim) ? (*found)->name : NULL;
 }
 
 static void remember_name(tar_store *store, const struct stat *status, const char *name)
@@ -77,9 +82,12 @@ static void remember_name(tar_store *store, const struct stat *status, const cha
     linked_file *file = cli_need(malloc(sizeof *file + strlen(name) + 1));
     file->device = status->st_dev;
     file->inode = status->st_ino;
+    file->modified = status->st_mtim;
     memcpy(file->name, name, strlen(name) + 1);
-    if (*(linked_file **)cli_need(tsearch(file, &store->linked, compare_files)) != file) {
-        free(file);
+    linked_file **slot = cli_need(tsearch(file, &store->linked, compare_files));
+    if (*slot != file) {
+        free(*slot);
+        *slot = file;
     }
 }
 
@@ -125,11 +133,6 @@ static bool put_data(copy *self, int64_t end)
         }
     }
     return put_zeros(self, end);
-}
-
-static bool same_time(struct timespec a, struct timespec b)
-{
-    return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
 }
 
 static bool put_contents(tar_store *store, struct archive_entry *entry, const char *path, int fd,

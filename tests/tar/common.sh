@@ -11,28 +11,35 @@ small_tree() {
     echo three >src/sub/deep/c.txt
 }
 
+# Starting programs is most of what these tests cost, so the helpers start few.
+
 # snapshot DIR [TIME_FORMAT]: all that find can tell of each file, and its content.
 snapshot() {
-    (
-        cd "$1" || exit
-        find . -printf "%p %y %m %U:%G %n ${2:-%T@} %l\n" | LC_ALL=C sort
-        find . -type f -print0 | LC_ALL=C sort -z | xargs -0r cksum
-    )
+    (cd "$1" && exec find . -printf "%p %y %m %U:%G %n ${2:-%T@} %l\n" -type f -exec cksum {} +) |
+        LC_ALL=C sort
 }
 
 expect_same_tree() {
-    diff -a <(snapshot "$1" "${3:-}") <(snapshot "$2" "${3:-}") || fail "$1 and $2 differ"
+    local first second
+    first=$(snapshot "$1" "${3:-}")
+    second=$(snapshot "$2" "${3:-}")
+    [[ $first == "$second" ]] || fail "$1 and $2 differ: $(diff -a <(echo "$first") <(echo "$second"))"
 }
 
-# The names in an archive, on one line.
+# The names in an archive, on one line. A failure shows there too.
 names_in() {
-    ktz-tar -tf "$@" | paste -sd' '
+    local names
+    names=$(ktz-tar -tf "$@") || names+=" (status $?)"
+    printf '%s\n' "${names//$'\n'/ }"
 }
 
 # All that is in a directory, on one line.
-files_in() {
-    find "$1" -mindepth 1 -printf '%P\n' | LC_ALL=C sort | paste -sd' '
-}
+files_in() (
+    shopt -s dotglob globstar nullglob
+    cd "$1" || exit
+    set -- **
+    printf '%s\n' "$*"
+)
 
 need_root() {
     [[ $EUID -eq 0 ]] || skip "needs root"

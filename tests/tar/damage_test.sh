@@ -5,20 +5,23 @@ source "$(dirname "$0")/common.sh"
 
 # Noise is stored as it is, so member N lies near offset N * 100000 in the archive.
 noisy_archive() {
-    mkdir -p src out
     local number
-    for number in 0 1 2 3 4; do
-        ktz-sample noise 100000 "$number" >"src/$number"
-    done
-    ln -f src/2 src/link-to-2
+    if [[ ! -d $SCRATCH/src ]]; then
+        mkdir "$SCRATCH/src"
+        for number in 0 1 2 3 4; do
+            ktz-sample noise 100000 "$number" >"$SCRATCH/src/$number"
+        done
+        ln "$SCRATCH/src/2" "$SCRATCH/src/link-to-2"
+    fi
+    [[ -d src ]] || cp -a "$SCRATCH/src" .
+    mkdir -p out
     ktz-tar -1 --block=16K -cf a.ktz "$@" src
 }
 
 # expect_restored NAME...: exactly these are in out/src, and right.
 expect_restored() {
-    local name
     expect_equal "$(files_in out/src)" "$*"
-    for name; do cmp "src/$name" "out/src/$name"; done
+    expect_equal "$(cd out/src && md5sum "$@")" "$(cd src && md5sum "$@")"
 }
 
 test_foreign_and_empty_input() {
@@ -38,6 +41,7 @@ test_a_truncated_archive() {
     expect_status 1 ktz-tar -xf cut.ktz -C out
     expect_message 'src/2: could not be extracted'
     expect_message 'cut.ktz: .*offset [0-9]+'
+    expect_message 'nothing after that was read; --salvage'
     expect_restored 0 1
     expect_status 1 ktz-tar -tf cut.ktz >/dev/null
     head -c -1 a.ktz >cut.ktz
@@ -64,6 +68,20 @@ test_a_damaged_tar_header_is_reported() {
     expect_status 1 ktz-tar -xf a.tar.ktz -C out
     expect_message 'Damaged tar archive'
     expect_restored 1 2 3 4 link-to-2
+}
+
+test_gzip_checksums_are_compared() {
+    need gzip
+    noisy_archive
+    ktz -dc a.ktz >a.tar
+    { slice a.tar 0 300000 | gzip -1 && slice a.tar 300000 300000 | gzip -1; } >a.tgz
+    expect_status 0 ktz-tar -xC out < <(cat a.tgz && ktz-sample zeros 512)
+    expect_restored 0 1 2 3 4 link-to-2
+    head -c -3 a.tgz >cut.tgz
+    expect_status 1 ktz-tar -tf cut.tgz >/dev/null
+    flip_bit a.tgz 450000
+    expect_status 1 ktz-tar -xf a.tgz -C out
+    expect_message 'a.tgz: gzip: incorrect data check'
 }
 
 test_the_index_spares_the_blocks_of_other_members() {
@@ -121,8 +139,9 @@ test_salvage_with_a_lost_start() {
     rm -r out/src
     spoil a.ktz 0 120000
     expect_status 1 ktz-tar -xf a.ktz -C out
+    expect_message '--salvage restores'
     expect_status 1 ktz-tar -xf a.ktz -C out --salvage --no-index
-    expect_message 'members may be lost with their names'
+    expect_message 'between the start and src/2, members may be lost with their names'
     expect_restored 2 3 4 link-to-2
 }
 
@@ -132,7 +151,7 @@ test_salvage_with_dropped_bytes_and_a_lost_end() {
     expect_status 1 ktz-tar -xf cut.ktz -C out --salvage
     expect_message 'src/0: left out'
     expect_message 'src/4: left out'
-    expect_message 'an unknown number of bytes'
+    expect_message 'between src/4 and the end, .*an unknown number of bytes'
     expect_restored 2 3
 }
 
@@ -146,6 +165,16 @@ test_salvage_of_what_gnu_tar_wrote_with_a_nested_tar() {
     expect_message "nested archive's members were passed over"
     expect_equal "$(ls out)" src
     expect_restored 2 3 4 link-to-2
+}
+
+test_salvage_that_loses_nothing() {
+    noisy_archive
+    local at
+    at=$(block_field a.ktz 9 FileOffset)
+    { head -c "$at" a.ktz && echo inserted && tail -c +$((at + 1)) a.ktz; } >hit.ktz
+    expect_status 0 ktz-tar -xf hit.ktz -C out --salvage
+    expect_message 'passed over, and no member is lost'
+    expect_restored 0 1 2 3 4 link-to-2
 }
 
 test_salvage_of_a_whole_archive_is_silent() {

@@ -226,12 +226,18 @@ test_a_user_restores_directories_that_are_closed() {
 test_the_test_archives_list_as_with_bsdtar() {
     need_test_data
     need bsdtar
-    local archive
+    local archive status
     for archive in "$KTZ_TEST_DATA"/archives/test_*; do
         ktz -1 <"$archive" >a.ktz
         # bsdtar fails on names that it cannot convert, but lists them.
-        diff <(LC_ALL=C ktz-tar -tf a.ktz) <(LC_ALL=C bsdtar -tf "$archive" 2>/dev/null)
-        ktz-tar -xOf a.ktz >ours
+        LC_ALL=C bsdtar -tf "$archive" >theirs 2>/dev/null || :
+        # libarchive stops short in these: between two archives, and in a hole that it skips.
+        status=0
+        [[ $archive != *@(tar_concatenated.tar|solaris_pax_sparse_1.pax) ]] || status=1
+        LC_ALL=C expect_status "$status" ktz-tar -tf a.ktz >ours
+        expect_equal "$(<ours)" "$(<theirs)"
+        [[ $archive == *tar_concatenated.tar ]] || status=0
+        expect_status "$status" ktz-tar -xOf a.ktz >ours
         ktz-tar -xOf "$archive" | cmp - ours
     done
 }

@@ -23,6 +23,8 @@ archive_during() {
     mkdir src
     ktz-sample noise 2000000 >src/big
     echo rest >src/rest
+    echo old >src/a
+    ln src/a src/z
     local status=0
     ktz-tar -1c --block=64K --threads=1 src 2>"$STDERR" |
         { dd bs=1 count=1 status=none && "$@" && cat; } >a.ktz || status=$?
@@ -30,12 +32,18 @@ archive_during() {
     expect_equal "$(ktz-tar -xOf a.ktz src/big | wc -c)" 2000000
 }
 
+rewrite() {
+    local name
+    for name; do echo new 1<>"$name"; done
+}
+
 test_a_file_that_changes_while_it_is_read() {
     archive_during truncate -s 3000000 src/big
     expect_message 'src/big: changed while being read'
     expect_equal "$(ktz-tar -xOf a.ktz src/rest)" rest
-    archive_during spoil src/big 0 10
+    archive_during rewrite src/big src/z
     expect_message 'src/big: changed while being read'
+    expect_equal "$(ktz-tar -xOf a.ktz src/z)" new
     archive_during truncate -s 1500000 src/big
     expect_message 'src/big: shrank .* zeros from offset 1500000'
     expect_equal "$(ktz-tar -xOf a.ktz src/rest)" rest
@@ -122,6 +130,27 @@ test_a_failed_sync_or_close_leaves_no_archive() {
         expect_message 'out/a.ktz: cannot (sync|close)'
         expect_equal "$(files_in out)" ""
     done
+}
+
+test_a_failed_close_leaves_no_member() {
+    need strace
+    strace -o /dev/null true || skip "tracing is not allowed here"
+    mkdir out
+    echo new >a
+    ln a b
+    : >c
+    touch -d 2001-01-01 a
+    ktz-tar -1 -cf a.ktz a b c
+    traced -y -e trace=close ktz-tar --threads=1 -xf a.ktz -C out
+    rm out/*
+    echo old >out/a
+    local first
+    first=$(grep -n -m1 ktz-partial trace)
+    expect_status 1 traced -e inject="close:when=${first%%:*}:error=EDQUOT" \
+        ktz-tar --threads=1 -xf a.ktz -C out
+    expect_message 'a: cannot close: .*quota'
+    expect_message 'b: is a hard link to a'
+    expect_equal "$(files_in out) $(<out/a)" "a c old"
 }
 
 test_a_full_disk_leaves_no_partial_member() {

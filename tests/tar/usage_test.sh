@@ -28,6 +28,8 @@ test_verbose_output_keeps_clear_of_the_data() {
     expect_status 0 ktz-tar -1cvf - src >b.ktz
     expect_message '^src/sub/b.log$'
     cmp a.ktz b.ktz
+    expect_status 0 ktz-tar -1cvf /dev/stdout src | cmp a.ktz -
+    expect_message '^src/sub/b.log$'
     expect_equal "$(expect_status 0 ktz-tar -xvOf a.ktz | paste -sd' ')" "one two three"
     expect_message '^src/a.txt$'
     expect_equal "$(ktz-tar -xvf a.ktz -C out | paste -sd' ')" "$ALL"
@@ -38,7 +40,8 @@ test_wrong_usage() {
     local words
     for words in '' '-f a.ktz' '-cx' '-cf b.ktz' '-tf' '--colour' 'a.ktz' 'cf' '-czf b.ktz src' \
         '-cf b.ktz --salvage src' '-xf a.ktz --strip-components=-1' '-cf b.ktz --parity=51 src' \
-        '-tf a.ktz -f a.ktz' '-x -T -' '-12 -cf b.ktz src' '-cf b.ktz --format=zip src'; do
+        '-tf a.ktz -f a.ktz' '-x -T -' '-cf b.ktz . -C src' \
+        '-12 -cf b.ktz src' '-cf b.ktz --format=zip src'; do
         # shellcheck disable=SC2086 # split on purpose
         expect_status 2 ktz-tar $words
         expect_message 'ktz-tar --help'
@@ -49,10 +52,12 @@ test_wrong_usage() {
 }
 
 test_the_manuals_name_every_long_option() {
-    local option
+    local option page manual
+    page=$(<"$KTZ_SOURCE/cli/tar/ktz-tar.1")
+    manual=$(<"$KTZ_SOURCE/docs/ktz-tar.md")
     for option in $(ktz-tar --help | grep -Eo -- '--[a-z-]+' | sort -u); do
-        grep -Fq -- "${option//-/\\-}" "$KTZ_SOURCE/cli/tar/ktz-tar.1" || fail "no $option in ktz-tar.1"
-        grep -Fq -- "$option" "$KTZ_SOURCE/docs/ktz-tar.md" || fail "no $option in ktz-tar.md"
+        [[ $page == *"${option//-/\\-}"* ]] || fail "no $option in ktz-tar.1"
+        [[ $manual == *"$option"* ]] || fail "no $option in ktz-tar.md"
     done
 }
 
@@ -166,10 +171,17 @@ test_lists_of_names_as_any_system_saves_them() {
     expect_equal "$(ktz-tar -1c -T /dev/null | ktz -d | wc -c)" 1024
     expect_status 1 ktz-tar -cf b.ktz -T - <<<'a '
     expect_message 'ends in a space'
-    echo a >./2
-    expect_equal "$(ktz-tar -1c -T 2 | names_in -)" a
     expect_status 1 ktz-tar -cf b.ktz -T absent a
     [[ ! -e b.ktz ]]
+}
+
+test_a_number_that_is_also_a_list() {
+    echo a >2
+    : >a
+    expect_status 2 ktz-tar -1 -cf a.ktz -T 2 2
+    expect_message 'ambiguous.* --threads=2 or --files-from=2'
+    ktz-tar -1 -cf a.ktz -T 3 -T ./2
+    expect_equal "$(names_in a.ktz --files-from=2)" a
 }
 
 test_lists_of_names_that_end_in_nul() {
@@ -234,9 +246,38 @@ test_concatenated_archives() {
     touch a b
     ktz-tar -1c a >a.ktz
     ktz-tar -1c b >>a.ktz
-    expect_selection a
+    expect_selection "a (status 1)" 2>"$STDERR"
+    expect_message 'a.ktz: more follows the end of the archive.* -i reads'
     expect_selection "a b" -i
     expect_selection b -i b
+}
+
+test_a_hard_link_without_the_member_that_has_its_data() {
+    need bsdtar
+    mkdir out
+    echo old >a
+    ln a b
+    touch -d 2001-01-01 a
+    ktz-tar -1 -cf a.ktz a b
+    bsdtar --format=newc -cf a.cpio a b
+    echo kept >out/a
+    expect_status 1 ktz-tar -xf a.cpio -C out a
+    expect_message 'a: has its data in a hard link'
+    expect_status 1 ktz-tar -xOf a.ktz b
+    expect_message 'b: is a hard link to a, which has the contents'
+    echo new >a
+    expect_status 1 ktz-tar -xf a.ktz b
+    expect_message 'b: is a hard link to a, which must be extracted too'
+    expect_status 1 ktz-tar -xkf a.ktz -C out
+    expect_equal "$(files_in out) $(<out/a)" "a kept"
+    ktz-tar -xf a.ktz -C out a
+    ktz-tar -xf a.ktz -C out b
+    expect_equal "$(<out/b)" old
+
+    : >a
+    ln a not-archived
+    bsdtar --format=newc -cf - a b | ktz-tar -x -C out
+    [[ out/a -ef out/b && ! -s out/a ]]
 }
 
 test_a_socket_is_named_and_left_out() {
