@@ -14,26 +14,21 @@ bool ktz_buffer_resize(ktz_buffer *buffer, size_t capacity)
     }
     buffer->data = data;
     buffer->capacity = capacity;
+#ifdef MADV_HUGEPAGE
+    /* Each page costs a fault, and codecs jump about in their blocks. The hint starts on the
+     * buffer's first page, because a mapping that it split could no longer be resized without a
+     * copy. */
+    if (capacity >= HUGE_PAGES_FROM) {
+        const size_t lead = (uintptr_t)data % PAGE;
+        (void)madvise(data - lead, lead + capacity, MADV_HUGEPAGE);
+    }
+#endif
     return true;
 }
 
 bool ktz_buffer_reserve(ktz_buffer *buffer, size_t capacity)
 {
-    if (capacity <= buffer->capacity) {
-        return true;
-    }
-    if (!ktz_buffer_resize(buffer, capacity)) {
-        return false;
-    }
-#ifdef MADV_HUGEPAGE
-    /* Codecs jump about in their blocks. The hint starts on the buffer's first page, because a
-     * mapping that it split could no longer be resized without a copy. */
-    if (capacity >= HUGE_PAGES_FROM) {
-        const size_t lead = (uintptr_t)buffer->data % PAGE;
-        (void)madvise(buffer->data - lead, lead + capacity, MADV_HUGEPAGE);
-    }
-#endif
-    return true;
+    return capacity <= buffer->capacity || ktz_buffer_resize(buffer, capacity);
 }
 
 bool ktz_buffer_grow(ktz_buffer *buffer, size_t more)
