@@ -145,6 +145,7 @@ void ktz_course_advance(ktz_course *course, ktz_item *item)
     item->start = course->output;
     item->size = frame->kind == KTZ_FRAME_BLOCK ? frame->size : 0;
     course->offset = item->place + item->length;
+    course->last_length = item->length;
     course->output += item->size;
     course->content += item->size;
     if (frame->kind == KTZ_FRAME_PARITY) {

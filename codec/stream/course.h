@@ -23,6 +23,7 @@ typedef struct ktz_course {
     uint64_t content; /* of the next block, in this stream's original data */
     uint64_t stream_start;
     bool start_known;
+    uint64_t last_length; /* of the item before */
     uint32_t previous;
     bool linked;       /* `previous` is known */
     uint64_t floor;    /* the stripe starts here or later, */

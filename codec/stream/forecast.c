@@ -26,7 +26,11 @@ static ktz_status weigh(forecast *ahead, const ktz_frame *frame, uint64_t *lengt
     ktz_stripe stripe;
     size_t number = 0;
     if (ktz_stripe_from_record(&stripe, &number, frame)) {
-        ahead->largest_stripe = ktz_max64(ahead->largest_stripe, ktz_heal_memory(&stripe));
+        /* From a pipe, a stripe that has no record left is held along with the next. */
+        const uint64_t since = ktz_min64(ahead->offset - ahead->floor, KTZ_STRIPE_SPAN_MAX);
+        const uint64_t held = ktz_input_can_seek(ahead->input) ? 0 : since + KTZ_MIB;
+        ahead->largest_stripe =
+            ktz_max64(ahead->largest_stripe, ktz_max64(ktz_heal_memory(&stripe), held));
         *length = ktz_stripe_parity_size(&stripe) - number * KTZ_RECORD_SIZE;
         ahead->floor = ahead->offset + *length;
         ahead->in_stripe = false;

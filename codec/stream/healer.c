@@ -12,6 +12,39 @@ typedef struct located {
     bool found;
 } located;
 
+/* The stripe that ends at the fault, if its parity would just fill the space up to the next one.
+ * Should frames have stood there instead, the chain of headers tells. */
+static located infer_from_next(const ktz_fault *fault, const located *next)
+{
+    located lost = {.start = fault->floor};
+    if (fault->last_length == 0 || next->stripe.stream != fault->stream ||
+        fault->offset < fault->floor + KTZ_STRIPE_MIN ||
+        fault->offset > fault->floor + KTZ_STRIPE_MAX) {
+        return lost;
+    }
+    const size_t cells[] = {0, (size_t)fault->last_length};
+    for (size_t i = 0; i < KTZ_COUNT(cells) && !lost.found; i++) {
+        lost.stripe =
+            ktz_stripe_plan(fault->floor - fault->stream_start,
+                            (size_t)(fault->offset - fault->floor), next->stripe.percent, cells[i]);
+        lost.stripe.stream = fault->stream;
+        lost.found = fault->offset + ktz_stripe_parity_size(&lost.stripe) == next->start;
+    }
+    return lost;
+}
+
+/* The stripe that the end marker before the fault announces. */
+static located infer_from_marker(const ktz_fault *fault)
+{
+    const ktz_stripe *stripe = &fault->announced;
+    const uint64_t earliest_end = fault->floor + stripe->size;
+    return (located){
+        .stripe = *stripe,
+        .start = fault->offset - stripe->size,
+        .found = stripe->records != 0 &&
+                 (fault->at_floor ? earliest_end == fault->offset : earliest_end <= fault->offset)};
+}
+
 static bool locate(located *result, const ktz_frame *frame, uint64_t place, const ktz_fault *fault)
 {
     size_t number = 0;
@@ -26,7 +59,8 @@ static bool locate(located *result, const ktz_frame *frame, uint64_t place, cons
     /* A stripe that seems to start within the one that we are in was moved by inserted bytes. */
     const bool moved = fault->in_stream && frame->stream == fault->stream &&
                        result->start - fault->floor < KTZ_STRIPE_MIN;
-    return result->start == fault->floor || (!fault->at_floor && !moved);
+    return result->start == fault->floor || (!fault->at_floor && !moved) ||
+           infer_from_next(fault, result).found;
 }
 
 /* Where the search for a record gives up. */
@@ -42,6 +76,7 @@ static ktz_status search(ktz_healer *healer, ktz_input *input, ktz_fault fault, 
                          ktz_healing *healing)
 {
     uint64_t offset = ktz_max64(fault.offset, healer->searched);
+    bool saw_record = false;
     for (bool found = true; found && !result->found;) {
         const bool blind = !fault.expected && (fault.foreign || !ktz_input_can_seek(input));
         const uint64_t end = search_end(input, &fault, blind);
@@ -54,7 +89,7 @@ static ktz_status search(ktz_healer *healer, ktz_input *input, ktz_fault fault, 
         const ktz_status status = ktz_input_find_frame(input, &offset, until, &frame, &found);
         input->pin = KTZ_NOWHERE;
         KTZ_TRY(status);
-        if (!found && offset >= until && until < end) {
+        if (!found && offset >= until && until < end && !saw_record) {
             return ktz_refuse_limit(&input->monitor->error, fault.offset);
         }
         healer->searched = offset;
@@ -65,6 +100,7 @@ static ktz_status search(ktz_healer *healer, ktz_input *input, ktz_fault fault, 
                 break;
             }
             fault.expected = true;
+            saw_record |= frame.kind == KTZ_FRAME_PARITY;
             result->found = locate(result, &frame, offset, &fault);
             offset += KTZ_HEADER_SIZE;
         }
@@ -194,12 +230,10 @@ ktz_status ktz_heal(ktz_healer *healer, ktz_input *input, ktz_buffer *reported, 
     KTZ_TRY(search(healer, input, fault, &at, healing));
     if (at.found && at.start > fault.offset) {
         healer->horizon = healer->ahead = at.start;
-        at.found = false;
+        at = infer_from_next(&fault, &at);
     }
-    const ktz_stripe *announced = &fault.announced;
-    if (!at.found && announced->records != 0 && fault.floor + announced->size <= fault.offset) {
-        at = (located){.stripe = *announced, .start = fault.offset - announced->size};
-        at.found = at.start == fault.floor || !fault.at_floor;
+    if (!at.found) {
+        at = infer_from_marker(&fault);
     }
     if (!at.found) {
         return KTZ_OK;

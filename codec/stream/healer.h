@@ -24,6 +24,9 @@ typedef struct ktz_fault {
     bool foreign; /* the bytes there look like another format */
     /* If it has records, the stripe that an end marker says ends at `offset`. */
     ktz_stripe announced;
+    /* If a stripe from `floor` could end at `offset`: the length of its last frame, and else 0. */
+    uint64_t last_length;
+    uint64_t stream_start;
 } ktz_fault;
 
 typedef struct ktz_healing {

@@ -65,6 +65,9 @@ static ktz_status heal(ktz_walker *walker, const ktz_item *item, bool *changed)
     const bool between = course->phase == KTZ_PHASE_BETWEEN;
     const bool flagged = item->length != 0 && (item->frame.flags & KTZ_FLAG_PARITY) != 0;
     const bool announced = course->phase == KTZ_PHASE_CLOSING && course->offset == course->closed;
+    const bool stripe_full = course->phase == KTZ_PHASE_INSIDE && course->start_known &&
+                             course->stripe_known &&
+                             course->offset - course->floor >= KTZ_STRIPE_MIN;
     const ktz_fault fault = {
         .offset = course->offset,
         .floor = course->floor,
@@ -74,6 +77,8 @@ static ktz_status heal(ktz_walker *walker, const ktz_item *item, bool *changed)
         .stream = course->stream,
         .foreign = course->offset == 0 && walker->foreign != NULL,
         .announced = announced ? course->last : (ktz_stripe){0},
+        .last_length = stripe_full ? course->last_length : 0,
+        .stream_start = course->stream_start,
     };
     *changed = false;
     if (!fault.expected && !between && !walker->salvaging) {

@@ -47,6 +47,10 @@ static void two_stripes(void)
     CU_ASSERT(check_range_heals(&victim, AS_PIPE, 32 * KTZ_MIB, 100) > 0);
     check_heals(&victim, AS_FILE);
 
+    /* All of the first parity, and the start of the second stripe. */
+    archive_wipe(&victim, parity, 2 * KTZ_MIB, true);
+    check_heals(&victim, AS_PIPE);
+
     /* All of the first parity and the block before it are gone, and the second stripe still heals.
      */
     archive_wipe(&victim, parity - 100, 2 * KTZ_MIB, true);
