@@ -3,8 +3,6 @@
 #include "codec/published/published.h"
 #include "codec/vf/phrase.h"
 
-#define MIN_CODEWORD_SIZE 512
-#define MAX_CODEWORD_SIZE (64 * KTZ_MIB)
 #define DEFAULT_CODEWORD_SIZE KTZ_MIB
 
 /* A segment's last codeword is short and learns less, so a segment should hold several. */
@@ -22,8 +20,9 @@ static const char *configure(ktz_codec_params *params)
     if (params->codeword_size == 0) {
         params->codeword_size = DEFAULT_CODEWORD_SIZE;
     }
-    if (params->codeword_size < MIN_CODEWORD_SIZE || params->codeword_size > MAX_CODEWORD_SIZE) {
-        return "the codeword size must be from 512 bytes to 64 MiB";
+    const char *refusal = ktz_codeword_refusal(params->codeword_size);
+    if (refusal != NULL) {
+        return refusal;
     }
     if (params->segment_size == 0) {
         const size_t wanted = CODEWORD_SIZES_IN_SEGMENT * params->codeword_size;

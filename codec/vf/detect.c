@@ -150,7 +150,7 @@ static void find_row(vf_detector *detector, const uint8_t *bytes, size_t length,
         count < ROW_SAMPLE + ktz_max(layout->stride / size, shortest)) {
         return;
     }
-    int16_t samples[ROW_MAX + ROW_SAMPLE];
+    int16_t samples[ROW_MAX + ROW_SAMPLE] = {0};
     for (size_t i = 0; i < count; i++) {
         samples[i] = (int16_t)sample_at(layout, bytes + i * size);
     }

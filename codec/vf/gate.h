@@ -18,7 +18,7 @@ KTZ_INLINE bool second_guess_is_better(const vf_strand *strand, vf_shape shape)
 {
     const vf_guess *guesses = strand->guesses;
     const bool stronger = shape.followers == 1
-                              ? (strength_of(guesses[1]) == 15) & (strength_of(guesses[0]) < 10)
+                              ? strength_of(guesses[1]) == 15 && strength_of(guesses[0]) < 10
                               : strand->followers[1].length > strand->followers[0].length;
     return stronger | (guesses[0].state == 0);
 }

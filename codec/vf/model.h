@@ -40,26 +40,7 @@ typedef struct vf_weights {
 } vf_weights;
 
 typedef struct vf_model {
-    vf_coder coder;
-    uint32_t level;
-    const uint8_t *input; /* for an encoder */
-    /* The phrase as far as it is coded. Within a braid, what is not yet coded is zeros. */
-    uint8_t *data;
-    uint32_t size;
-    uint32_t braid_end; /* 0 outside a braid */
-
-    vf_row *buckets; /* two to a cache line */
-    uint32_t lines;
-    uint32_t dice;  /* decides which counts rise */
-    vf_row *biases; /* logits in 2048ths */
-    uint32_t bias_mask;
-    uint32_t *places[VF_FOLLOWERS_MAX]; /* by hash: a position, under a 6-bit check */
-    uint32_t place_shift;
-    int16_t *gate_hashed;
-    uint32_t gate_mask;
-    int16_t gate_by_state[2][VF_GUESS_STATES][48];
-    uint16_t address_odds[256][2]; /* x86: that an address follows a letter */
-    vf_weights weights[VF_PROFILES];
+    vf_strand strands[VF_STRANDS_MAX];
 
     /* Constants, made here since C cannot compute them ahead. */
     vf_row blank;           /* stands for a bucket that was not found */
@@ -70,7 +51,26 @@ typedef struct vf_model {
     uint8_t length_steps[256];
     uint16_t squash[VF_SQUASH_SIZE];
 
-    vf_strand strands[VF_STRANDS_MAX];
+    vf_coder coder;
+    const uint8_t *input; /* for an encoder */
+    /* The phrase as far as it is coded. Within a braid, what is not yet coded is zeros. */
+    uint8_t *data;
+    uint32_t level;
+    uint32_t size;
+    uint32_t braid_end; /* 0 outside a braid */
+    uint32_t dice;      /* decides which counts rise */
+
+    vf_row *buckets;                    /* two to a cache line */
+    vf_row *biases;                     /* logits in 2048ths */
+    uint32_t *places[VF_FOLLOWERS_MAX]; /* by hash: a position, under a 6-bit check */
+    int16_t *gate_hashed;
+    uint32_t lines;
+    uint32_t bias_mask;
+    uint32_t place_shift;
+    uint32_t gate_mask;
+    int16_t gate_by_state[2][VF_GUESS_STATES][48];
+    uint16_t address_odds[256][2]; /* x86: that an address follows a letter */
+    vf_weights weights[VF_PROFILES];
 } vf_model;
 
 KTZ_INLINE size_t vf_input_count(vf_shape shape)

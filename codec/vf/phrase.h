@@ -12,6 +12,17 @@
 
 #include "codec/base/basics.h"
 
+/* Sizes of a codeword, with its block's header. */
+#define KTZ_CODEWORD_MIN ((size_t)512)
+#define KTZ_CODEWORD_MAX (64 * KTZ_MIB)
+
+/* NULL, or why a codeword cannot have this size. */
+static inline const char *ktz_codeword_refusal(size_t size)
+{
+    const bool valid = size >= KTZ_CODEWORD_MIN && size <= KTZ_CODEWORD_MAX;
+    return valid ? NULL : "the codeword size must be from 512 bytes to 64 MiB";
+}
+
 /* The largest total of a frequency table. Rounding then costs under 2^-15 bits a letter. */
 #define KTZ_PHRASE_TOTAL_MAX ((uint64_t)1 << 32)
 

@@ -188,7 +188,7 @@ static void run_kernel(ktz_cpu cpu, vf_model *model, vf_strand *const *strands, 
 static ktz_status run_model(vf_phrase *phrase, track *tracks, size_t count, size_t start)
 {
     vf_model *model = phrase->model;
-    vf_strand *strands[VF_STRANDS_MAX];
+    vf_strand *strands[VF_STRANDS_MAX] = {0};
     size_t active = 0;
     for (size_t i = 0; i < count; i++) {
         if (tracks[i].modelling) {
@@ -249,7 +249,7 @@ static ktz_status weave(vf_phrase *phrase, track *tracks, size_t count)
 /* A braid is whole or nothing: if the codeword fills within it, the phrase ends before it. */
 static ktz_status code_braid(vf_phrase *phrase, track *whole, const vf_braid *planned)
 {
-    track tracks[VF_STRANDS_MAX];
+    track tracks[VF_STRANDS_MAX] = {{0}};
     const size_t count =
         1 + ktz_vf_code_field(&phrase->headers, VF_HEADER_STRANDS, (uint32_t)planned->count - 1, 3);
     const size_t start = whole->position;

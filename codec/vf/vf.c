@@ -3,8 +3,6 @@
 
 #include "codec/vf/spans.h"
 
-#define CODEWORD_MIN ((size_t)512)
-#define CODEWORD_MAX (64 * KTZ_MIB)
 /* A repeat is found only within a codeword, and this is as far as the default level reaches. */
 #define CODEWORD_DEFAULT (32 * KTZ_MIB)
 #define LEVEL_DEFAULT 8
@@ -23,8 +21,9 @@ static const char *configure(ktz_codec_params *params)
     if (params->codeword_size == 0) {
         params->codeword_size = CODEWORD_DEFAULT;
     }
-    if (params->codeword_size < CODEWORD_MIN || params->codeword_size > CODEWORD_MAX) {
-        return "a codeword has from 512 bytes to 64 MiB";
+    const char *refusal = ktz_codeword_refusal(params->codeword_size);
+    if (refusal != NULL) {
+        return refusal;
     }
     if (params->segment_size == 0) {
         /* Many codewords to a segment, since its last one is short or padded. */
@@ -97,7 +96,8 @@ static size_t decode_memory(const uint8_t *payload, size_t payload_size, size_t 
 static ktz_status decode(ktz_codec_env *env, const uint8_t *payload, size_t payload_size,
                          uint8_t *output, size_t size)
 {
-    vf_phrase phrase = {.env = env, .data = output, .size = size};
+    vf_phrase phrase = {.env = env, .size = size};
+    phrase.data = output;
     if (!read_settings(payload, payload_size, &phrase)) {
         return KTZ_ERR_CORRUPT;
     }

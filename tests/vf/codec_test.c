@@ -1,9 +1,6 @@
 /* The vf method against the contract of codec/codec.h. */
-#include "codec/base/random.h"
-#include "codec/vf/vf.h"
 #include "tests/support/codec_checks.h"
-#include "tests/support/samples.h"
-#include "tests/support/unit.h"
+#include "tests/vf/measure.h"
 
 #include <stdatomic.h>
 
@@ -41,40 +38,27 @@ static void phrases_are_cut_anywhere(void)
     }
 }
 
-/* Pieces of every kind, and copies of earlier ones, so that strands repeat each other's bytes
- * before those are coded. */
+/* On the fastest path alone, which sanitizers can afford. braid_test.c has the full checks. */
 static void strands_share_repeats(void)
 {
-    const size_t size = 560000;
-    uint8_t *data = unit_alloc(size);
-    uint64_t random = 1;
-    for (size_t done = 0, piece = 0; done < size; done += piece) {
-        const sample_kind kinds[] = {SAMPLE_TEXT, SAMPLE_X86, SAMPLE_IMAGE, SAMPLE_RECORDS,
-                                     SAMPLE_NOISE};
-        const size_t choice = (size_t)ktz_random_below(&random, KTZ_COUNT(kinds) + 1);
-        piece = ktz_min(size - done, 200 + (size_t)ktz_random_below(&random, 30000));
-        if (choice == KTZ_COUNT(kinds) && done > piece) {
-            memcpy(data + done, data + ktz_random_below(&random, done - piece), piece);
-        } else {
-            sample_fill(data + done, piece, kinds[choice % KTZ_COUNT(kinds)], done);
-        }
-    }
-    CU_ASSERT(check_round_trip(&ktz_vf_codec, (ktz_codec_params){.level = 7}, data, size) <
-              size / 2);
+    const size_t size = 600000;
+    uint8_t *data = patchwork_new(size);
+    CU_ASSERT(packed_size(7, data, size) < size / 2);
     free(data);
+}
+
+static bool is_refused(ktz_codec_params params)
+{
+    return ktz_vf_codec.configure(&params) != NULL;
 }
 
 static void settings_are_checked(void)
 {
-    const ktz_codec_params bad[] = {{.level = 6},
-                                    {.level = 10},
-                                    {.level = 7, .codeword_size = 511},
-                                    {.level = 7, .codeword_size = 64 * KTZ_MIB + 1},
-                                    {.level = 7, .segment_size = 64 * KTZ_MIB + 1}};
-    for (size_t i = 0; i < KTZ_COUNT(bad); i++) {
-        ktz_codec_params params = bad[i];
-        CU_ASSERT(ktz_vf_codec.configure(&params) != NULL);
-    }
+    CU_ASSERT(is_refused((ktz_codec_params){.level = 6}));
+    CU_ASSERT(is_refused((ktz_codec_params){.level = 10}));
+    CU_ASSERT(is_refused((ktz_codec_params){.codeword_size = 511}));
+    CU_ASSERT(is_refused((ktz_codec_params){.codeword_size = 64 * KTZ_MIB + 1}));
+    CU_ASSERT(is_refused((ktz_codec_params){.segment_size = 64 * KTZ_MIB + 1}));
     for (size_t codeword = 512; codeword <= 64 * KTZ_MIB; codeword *= 2) {
         ktz_codec_params params = {.level = 7, .codeword_size = codeword};
         CU_ASSERT(ktz_vf_codec.configure(&params) == NULL && params.segment_size >= codeword);

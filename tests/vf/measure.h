@@ -1,11 +1,13 @@
-/* Sizes on the fastest path alone, for inputs too large to put through every check. */
+/* What the suites of vf share. */
 #ifndef KTZ_TESTS_VF_MEASURE_H
 #define KTZ_TESTS_VF_MEASURE_H
 
+#include "codec/base/random.h"
 #include "codec/vf/vf.h"
+#include "tests/support/samples.h"
 #include "tests/support/unit.h"
 
-/* The payload's size for data that fits one codeword. It must decode. */
+/* The payload's size for data that fits one codeword, on the fastest path. It must decode. */
 static inline size_t packed_size(uint32_t level, const uint8_t *data, size_t size)
 {
     ktz_codec_params params = {.level = level};
@@ -26,6 +28,26 @@ static inline size_t packed_size(uint32_t level, const uint8_t *data, size_t siz
     free(output);
     free(payload);
     return result.written;
+}
+
+/* Pieces of every kind, and copies of earlier ones, so that strands repeat each other's bytes
+ * before those are coded. */
+static inline uint8_t *patchwork_new(size_t size)
+{
+    uint8_t *data = unit_alloc(size);
+    uint64_t random = 1;
+    for (size_t done = 0, piece = 0; done < size; done += piece) {
+        const sample_kind kinds[] = {SAMPLE_TEXT, SAMPLE_X86, SAMPLE_IMAGE, SAMPLE_RECORDS,
+                                     SAMPLE_NOISE};
+        const size_t choice = (size_t)ktz_random_below(&random, KTZ_COUNT(kinds) + 1);
+        piece = ktz_min(size - done, 200 + (size_t)ktz_random_below(&random, 30000));
+        if (choice == KTZ_COUNT(kinds) && done > piece) {
+            memcpy(data + done, data + ktz_random_below(&random, done - piece), piece);
+        } else {
+            sample_fill(data + done, piece, kinds[choice % KTZ_COUNT(kinds)], done);
+        }
+    }
+    return data;
 }
 
 #endif
