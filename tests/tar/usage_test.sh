@@ -176,7 +176,7 @@ test_lists_of_names_as_any_system_saves_them() {
 }
 
 test_a_number_that_is_also_a_list() {
-    echo a >2
+    echo a >./2
     : >a
     expect_status 2 ktz-tar -1 -cf a.ktz -T 2 2
     expect_message 'ambiguous.* --threads=2 or --files-from=2'
