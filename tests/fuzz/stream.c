@@ -1,4 +1,5 @@
 /* The reader, on any bytes: its ways of reading one input must agree with each other. */
+#include "codec/stream/stripe.h"
 #include "tests/fuzz/fuzz.h"
 
 #define OPTIONS "memlimit=32M"
@@ -198,10 +199,12 @@ static bytes with_one_record(bytes stream)
          place = frame_at(&stream, number, &frame), frame.kind != KTZ_FRAME_PARITY;) {
         number++;
     }
-    frame.offset = (uint64_t)1 << 32 | place;
-    frame.previous = 0;
-    ktz_frame_store(&frame, stream.data + place);
-    stream.size = place + ktz_frame_length(&frame);
+    const ktz_stripe stripe = {
+        .size = place, .records = 1, .stream = frame.stream, .percent = frame.method};
+    ktz_stripe_store(&stripe, stream.data + place - KTZ_LAYOUT_SIZE);
+    reseal(&stream);
+    REQUIRE(ktz_stripe_encode(&stripe, stream.data, stream.data + place));
+    stream.size = place + KTZ_RECORD_SIZE;
     return stream;
 }
 
