@@ -146,7 +146,7 @@ static int32_t fit_samples(ktz_records *records, const uint8_t *block, size_t st
             *records = trial;
         }
     }
-    if (most > 0) {
+    if (most >= REGION_MARGIN * MAX_PROBES) {
         ktz_records trial = *records;
         trial.row = find_row(records, block, start, length);
         const int32_t saving = sample_saving(&trial, block, start, length);

@@ -71,7 +71,8 @@ static size_t append(ktz_region *regions, size_t count, ktz_region next)
     return count + 1;
 }
 
-/* A unit that lies inside a repeat or noise is taken to be like the one before. */
+/* The kind of a unit inside a repeat or noise is never used. It is taken to be like the one before,
+ * or in long noise to be text, so that no time goes into fitting a filter there. */
 static size_t classify_units(const ktz_plan *plan, const uint8_t *block, size_t size)
 {
     size_t count = 0;
@@ -84,6 +85,8 @@ static size_t classify_units(const ktz_plan *plan, const uint8_t *block, size_t 
         }
         if (start + UNIT <= size && (span->kind == KTZ_SPAN_PLAIN || span_end < start + UNIT)) {
             kind = classify(block + start, kind.part);
+        } else if (span->kind == KTZ_SPAN_NOISE && span->length >= 2 * STRETCH_BREAK) {
+            kind = (ktz_region){.part = KTZ_PART_TEXT};
         }
         kind.length = (uint32_t)ktz_min(UNIT, size - start);
         count = append(plan->regions, count, kind);
