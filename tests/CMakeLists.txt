@@ -3,7 +3,14 @@
 
 set(KTZ_TEST_SKIPPED 77)
 
+# What the tests labelled "threads" need, so that ThreadSanitizer's build can leave out the rest.
+add_custom_target(threads-tests)
+
+# ktz_finish_test(NAME LABELS TARGET...)
 function(ktz_finish_test name labels)
+    if("threads" IN_LIST labels)
+        add_dependencies(threads-tests ${ARGN})
+    endif()
     set_tests_properties(${name} PROPERTIES LABELS "${labels}" TIMEOUT 600
                                             SKIP_RETURN_CODE ${KTZ_TEST_SKIPPED})
 endfunction()
@@ -18,7 +25,7 @@ function(ktz_unit_test name)
     target_link_libraries(${target} PRIVATE ${test_LIBRARIES} ktz_test_support)
     set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_test(NAME ${part}.${name} COMMAND ${target})
-    ktz_finish_test(${part}.${name} "${test_LABELS}")
+    ktz_finish_test(${part}.${name} "${test_LABELS}" ${target})
 endfunction()
 
 # ktz_script_test(NAME [LABELS label...])
@@ -29,7 +36,7 @@ function(ktz_script_test name)
     add_test(NAME ${part}.${name}
              COMMAND ${CMAKE_COMMAND} -E env KTZ_BUILD=${PROJECT_BINARY_DIR}
                      bash ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.sh)
-    ktz_finish_test(${part}.${name} "${test_LABELS}")
+    ktz_finish_test(${part}.${name} "${test_LABELS}" ktz-cli ktz-tar ktz-sample)
 endfunction()
 
 add_library(ktz_test_support STATIC support/unit.c support/samples.c support/codec_checks.c)
