@@ -16,6 +16,12 @@ if(KTZ_LIBFUZZER)
     add_executable(ktz-fuzz $<TARGET_OBJECTS:ktz_fuzz_entry>)
     target_link_libraries(ktz-fuzz PRIVATE ktz_fuzz_targets)
     target_link_options(ktz-fuzz PRIVATE -fsanitize=fuzzer)
+
+    # Tracing comparisons takes half of a codec's time, and no operand there is in the input as is.
+    set(codec ${PROJECT_SOURCE_DIR}/codec)
+    ktz_sources(coders ${codec}/comb ${codec}/filters ${codec}/published ${codec}/vf)
+    set_source_files_properties(${coders} TARGET_DIRECTORY ktz_internal
+                                PROPERTIES COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
 endif()
 
 # found/TARGET.* are inputs that once broke a target.

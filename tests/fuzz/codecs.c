@@ -6,8 +6,6 @@
 
 #include <stdio.h>
 
-/* Enough for several of comb's smallest sorts. */
-#define DECODED_MOST ((size_t)1 << 18)
 #define MEMORY_MOST (256 * KTZ_MIB)
 
 static const char *const settings[] = {
@@ -45,6 +43,11 @@ static ktz_settings resolve(const char *text)
 
 /* ---- Decoders. The data is a payload, and the knobs give the size that it claims. ---- */
 
+static bool is_published(ktz_method method)
+{
+    return method != KTZ_METHOD_COMB && method != KTZ_METHOD_VF;
+}
+
 /* The stale bytes differ by path, so a decoder that reads one disagrees with itself. */
 static ktz_status decode(const ktz_codec *codec, ktz_cpu cpu, const bytes *payload, bytes *output)
 {
@@ -67,7 +70,8 @@ static ktz_status decode(const ktz_codec *codec, ktz_cpu cpu, const bytes *paylo
 void fuzz_decoder(fuzz_case *input)
 {
     const ktz_codec *codec = ktz_codec_current(input->method);
-    const size_t size = 1 + fuzz_choose(input, DECODED_MOST);
+    /* Enough for several of comb's smallest sorts. More would only slow the published methods. */
+    const size_t size = 1 + fuzz_choose(input, (is_published(input->method) ? 16 : 256) * KTZ_KIB);
     bytes fast = {.data = unit_alloc(size), .size = size};
     bytes plain = {.data = unit_alloc(size), .size = size};
     const ktz_status status = decode(codec, ktz_cpu_detect(), &input->data, &fast);
@@ -104,13 +108,12 @@ void sow_decoder(ktz_method method)
         {SAMPLE_ZEROS, 600, false}, {SAMPLE_X86, 800, true},        {SAMPLE_DOUBLED, 9000, true},
         {SAMPLE_IMAGE, 4400, true}, {SAMPLE_LINE, 2000, true},
     };
-    const bool has_filters = method == KTZ_METHOD_COMB || method == KTZ_METHOD_VF;
     for (size_t i = 0; i < KTZ_COUNT(settings); i++) {
         const ktz_codec *codec = resolve(settings[i]).codec;
         for (size_t k = 0; codec == ktz_codec_current(method) && k < KTZ_COUNT(contents); k++) {
             /* Large ones are slow, so they take turns. */
             if (!contents[k].for_filters ||
-                (has_filters && (contents[k].size < 4000 || i % 3 == 0))) {
+                (!is_published(method) && (contents[k].size < 4000 || i % 3 == 0))) {
                 sow_payload(settings[i], contents[k].kind, contents[k].size);
             }
         }
