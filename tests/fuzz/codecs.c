@@ -1,4 +1,8 @@
 /* The methods, behind the stream's checksums: each one's decoder, and round trips through all. */
+
+/* First, since parameters in its headers have the name of the type `bytes`. */
+#include "tests/vf/forgery.h"
+
 #include "tests/fuzz/fuzz.h"
 
 #include "codec/stream/settings.h"
@@ -97,6 +101,25 @@ static void sow_payload(const char *options, sample_kind kind, size_t size)
     bytes_free(&content);
 }
 
+/* The encoder braids only 256 KiB or more. What follows these headers is noise. */
+static void sow_braids(void)
+{
+    for (uint32_t i = 0; i < 6; i++) {
+        const uint32_t strands = 2 + i;
+        forgery forged;
+        start(&forged, i);
+        put_raw(&forged, "abc");
+        put_braid(&forged, strands, 80);
+        for (uint32_t strand = 0; strand < strands; strand++) {
+            put_repeat(&forged, 64, 3 + 40 * strand);
+            put_modelled(&forged, 16, (vf_layout){.profile = strand % 2 == 0 ? VF_TEXT : VF_X86});
+        }
+        bytes payload = {0};
+        bytes_append(&payload, forged.payload, 400);
+        fuzz_seed(payload, 3 + 80 * strands - 1);
+    }
+}
+
 void sow_decoder(ktz_method method)
 {
     static const struct {
@@ -117,6 +140,9 @@ void sow_decoder(ktz_method method)
                 sow_payload(settings[i], contents[k].kind, contents[k].size);
             }
         }
+    }
+    if (method == KTZ_METHOD_VF) {
+        sow_braids();
     }
 }
 

@@ -19,6 +19,7 @@ typedef struct reading {
     bool stopped; /* at OUTPUT_MOST */
     bytes output;
     size_t losses;
+    bool healed;
 } reading;
 
 static void check_failure(ktz_status status, const ktz_error *error)
@@ -27,9 +28,10 @@ static void check_failure(ktz_status status, const ktz_error *error)
     REQUIRE(status == KTZ_OK || (error->status == status && error->message[0] != '\0'));
 }
 
-static void count_loss(void *context, const ktz_event *event)
+static void note_event(void *context, const ktz_event *event)
 {
     reading *result = context;
+    result->healed |= event->kind == KTZ_EVENT_HEALED;
     if (event->kind == KTZ_EVENT_LOST) {
         REQUIRE(event->offset == result->output.size);
         result->losses++;
@@ -40,7 +42,7 @@ static ktz_reader *open_reader(feeder *from, medium kind, bool salvage, reading 
 {
     ktz_options options = options_of(OPTIONS);
     options.salvage = salvage;
-    options.event = listener != NULL ? count_loss : NULL;
+    options.event = listener != NULL ? note_event : NULL;
     options.context = listener;
     const ktz_source source = feeder_source(from, kind);
     ktz_reader *reader = NULL;
@@ -165,7 +167,9 @@ void fuzz_stream(fuzz_case *input)
 
     reading plain = read_through((feeder){.from = stream}, AS_FILE, false);
     reading other = read_through(from, salvage ? kind : AS_PIPE, salvage);
-    if (plain.status != KTZ_ERR_MEMLIMIT && other.status != KTZ_ERR_MEMLIMIT &&
+    /* Parity undoes even a change whose checksums were put right, but only once it is called on. */
+    const bool two_faced = sealing != AS_GIVEN && (plain.healed || other.healed);
+    if (!two_faced && plain.status != KTZ_ERR_MEMLIMIT && other.status != KTZ_ERR_MEMLIMIT &&
         !(salvage && has_header_in_payload(stream))) {
         REQUIRE(bytes_start_with(&other.output, &plain.output));
         if (!salvage || reached_end(&plain)) {
@@ -173,7 +177,7 @@ void fuzz_stream(fuzz_case *input)
             REQUIRE((other.status == KTZ_OK) == (plain.status == KTZ_OK));
         }
     }
-    if (!salvage || kind == AS_FILE) {
+    if (!two_faced && (!salvage || kind == AS_FILE)) {
         check_ranges(stream, salvage, &other, input->knobs);
     }
     check_catalog(stream, kind, salvage, &plain);
