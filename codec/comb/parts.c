@@ -41,17 +41,6 @@ static ktz_part part_of(const piece *at)
     return at->span->kind == KTZ_SPAN_NOISE ? KTZ_PART_NOISE : at->region->part;
 }
 
-/* The copied stretch doubles, so that a short period takes few steps. */
-static void copy_repeat(uint8_t *to, size_t length, size_t distance)
-{
-    const uint8_t *from = to - distance;
-    for (size_t done = 0; done < length;) {
-        const size_t step = ktz_min(length - done, distance + done);
-        memcpy(to + done, from, step);
-        done += step;
-    }
-}
-
 void ktz_measure_parts(const ktz_plan *plan, size_t sizes[KTZ_PARTS])
 {
     memset(sizes, 0, KTZ_PARTS * sizeof sizes[0]);
@@ -85,7 +74,7 @@ void ktz_join_block(const ktz_plan *plan, uint8_t *block, const uint8_t *parts[K
 {
     for (piece at = before_first(plan); advance(plan, &at);) {
         if (at.span->kind == KTZ_SPAN_REPEAT) {
-            copy_repeat(block + at.start, at.length, at.span->distance);
+            ktz_copy_repeat(block + at.start, at.span->distance, at.length);
             continue;
         }
         const ktz_part part = part_of(&at);

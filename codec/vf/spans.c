@@ -57,16 +57,6 @@ static ktz_status need_model(vf_phrase *phrase, size_t position)
     return KTZ_OK;
 }
 
-static void copy_repeat(uint8_t *to, size_t distance, size_t length)
-{
-    const uint8_t *from = to - distance;
-    for (size_t done = 0; done < length;) {
-        const size_t piece = ktz_min(distance + done, length - done);
-        memcpy(to + done, from, piece);
-        done += piece;
-    }
-}
-
 /* In a braid the source may not be there yet. The model goes on with what is, and a decoder copies
  * again when the braid is done. */
 static ktz_status code_repeat(vf_phrase *phrase, track *at, const ktz_span *span)
@@ -80,7 +70,7 @@ static ktz_status code_repeat(vf_phrase *phrase, track *at, const ktz_span *span
         return KTZ_ERR_CORRUPT;
     }
     if (phrase->coder.decoding || phrase->in_braid) {
-        copy_repeat(phrase->data + at->position, at->distance, span->length);
+        ktz_copy_repeat(phrase->data + at->position, at->distance, span->length);
     }
     if (at->repeats != NULL) {
         at->repeats[at->repeat_count++] =
@@ -281,7 +271,7 @@ static ktz_status code_braid(vf_phrase *phrase, track *whole, const vf_braid *pl
     for (size_t i = 0; i < count && status == KTZ_OK; i++) {
         for (size_t j = 0; j < tracks[i].repeat_count; j++) {
             const vf_repeat *repeat = &tracks[i].repeats[j];
-            copy_repeat(phrase->data + repeat->position, repeat->distance, repeat->length);
+            ktz_copy_repeat(phrase->data + repeat->position, repeat->distance, repeat->length);
         }
     }
     whole->position = phrase->coder.full ? start : end;

@@ -54,5 +54,14 @@ static void arena_holds_the_sum_of_its_costs(void)
     ktz_arena_free(&arena);
 }
 
+static void a_repeat_may_overlap_its_source(void)
+{
+    uint8_t text[] = "abc..............";
+    ktz_copy_repeat(text + 3, 2, 9);
+    ktz_copy_repeat(text + 12, 12, 3);
+    CU_ASSERT_STRING_EQUAL((const char *)text, "abcbcbcbcbcbabc..");
+}
+
 UNIT_MAIN(UNIT_CASE(varints_round_trip_and_refuse_overflow),
-          UNIT_CASE(bits_stay_inside_their_buffer), UNIT_CASE(arena_holds_the_sum_of_its_costs))
+          UNIT_CASE(bits_stay_inside_their_buffer), UNIT_CASE(arena_holds_the_sum_of_its_costs),
+          UNIT_CASE(a_repeat_may_overlap_its_source))
