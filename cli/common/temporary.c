@@ -75,6 +75,7 @@ void cli_catch_signals(void)
     }
     catch_signal(SIGXFSZ, carry_on);
     atexit(delete_all);
+    at_quick_exit(delete_all);
 }
 
 /* ---- The life of a temporary ---- */
