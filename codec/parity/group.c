@@ -1,6 +1,6 @@
 #include "codec/parity/group.h"
 
-#include <isa-l/crc.h>
+#include <isa-l/crc64.h>
 #include <isa-l/erasure_code.h>
 #include <stdlib.h>
 
@@ -51,9 +51,10 @@ static uint8_t coefficient(size_t row, size_t column)
     return gf_inv((uint8_t)((255 - row) ^ column));
 }
 
+/* Not CRC-32: a header ends in its own, so that would be the same for any intact header. */
 static uint32_t fingerprint(const uint8_t *shard)
 {
-    return crc32_gzip_refl(0, shard, KTZ_SHARD_SIZE) % KTZ_LOCATOR_PRIME;
+    return (uint32_t)(crc64_ecma_refl(0, shard, KTZ_SHARD_SIZE) % KTZ_LOCATOR_PRIME);
 }
 
 static void take_fingerprints(ktz_group_coder *coder, const ktz_group *group)

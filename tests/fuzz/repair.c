@@ -82,6 +82,12 @@ static size_t damaged_sectors(const bytes *original, const feeder *from)
     return count;
 }
 
+/* Healing leaves alone what may be a stream that was appended after a cut. */
+static bool starts_twice(const bytes *file, const bytes *original)
+{
+    return memmem(file->data + 1, file->size - 1, original->data, KTZ_HEADER_SIZE) != NULL;
+}
+
 void fuzz_repair(fuzz_case *input)
 {
     const patient *original = patient_number(fuzz_choose(input, KTZ_COUNT(recipes)));
@@ -103,7 +109,7 @@ void fuzz_repair(fuzz_case *input)
     const ktz_sink sink = bytes_sink(&repaired);
     ktz_stats stats = {.struct_size = sizeof stats};
     const ktz_status status = ktz_repair(&source, &sink, &options, &stats, NULL);
-    REQUIRE(status == KTZ_OK || sectors > 1);
+    REQUIRE(status == KTZ_OK || sectors > 1 || starts_twice(&file, &original->stream));
     if (status == KTZ_OK) {
         REQUIRE(bytes_equal(&repaired, &original->stream));
         REQUIRE((stats.healed_bytes > 0) == (sectors > 0));

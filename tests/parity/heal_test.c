@@ -53,6 +53,28 @@ static void bursts_anywhere(void)
     }
 }
 
+/* Cells with the same content differ only in their headers, and each header's checksum holds. */
+static void a_sector_written_in_the_wrong_place(void)
+{
+    archive victim =
+        archive_of(bytes_sample(5 * 4048, SAMPLE_ZEROS, 0), "method=stored,block=4048,parity=5");
+    const size_t sectors = victim.good.size / SECTOR;
+    const size_t data_sectors = 6;
+    for (size_t trial = 0; trial < sectors * sectors; trial++) {
+        const size_t to = trial / sectors;
+        const size_t from = trial % sectors;
+        memcpy(victim.stream.data + to * SECTOR, victim.good.data + from * SECTOR, SECTOR);
+        if (from == 0 && to >= data_sectors) {
+            /* It could be another stream, appended after a cut, and healing would erase it. */
+            (void)check_refused(&victim.stream, &victim.content);
+            memcpy(victim.stream.data, victim.good.data, victim.good.size);
+        } else if (!bytes_equal(&victim.stream, &victim.good)) {
+            check_heals(&victim, (medium)(trial % MEDIA));
+        }
+    }
+    archive_free(&victim);
+}
+
 static void scattered_sectors(void)
 {
     static const size_t sizes[] = {400000, 1000000, 2100000};
@@ -270,9 +292,9 @@ static void beyond_the_parity(void)
 }
 
 UNIT_MAIN(UNIT_CASE(a_tiny_stream_loses_any_sector), UNIT_CASE(bursts_anywhere),
-          UNIT_CASE(scattered_sectors), UNIT_CASE(other_percentages),
-          UNIT_CASE(the_layout_keeps_its_promises), UNIT_CASE(concatenated_streams),
-          UNIT_CASE(a_cut_tail_does_not_swallow_the_next_stream),
+          UNIT_CASE(a_sector_written_in_the_wrong_place), UNIT_CASE(scattered_sectors),
+          UNIT_CASE(other_percentages), UNIT_CASE(the_layout_keeps_its_promises),
+          UNIT_CASE(concatenated_streams), UNIT_CASE(a_cut_tail_does_not_swallow_the_next_stream),
           UNIT_CASE(all_of_the_last_parity_is_remade),
           UNIT_CASE(an_end_marker_that_lies_about_the_parity), UNIT_CASE(unreadable_sectors),
           UNIT_CASE(verify_recomputes_the_parity), UNIT_CASE(beyond_the_parity))
