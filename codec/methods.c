@@ -7,6 +7,7 @@
 static const ktz_codec *const codecs[] = {
     &ktz_comb_codec,
     &ktz_vf_codec,
+    /* The codes as published. */
     &ktz_vf_kt_codec,
     &ktz_comb_fixed_codec,
     &ktz_comb_kt_codec,
