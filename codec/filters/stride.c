@@ -5,6 +5,7 @@
 static uint32_t distance_between(const uint8_t *a, const uint8_t *b, size_t size)
 {
     int sum = 0; /* in this form compilers use their sum-of-differences instruction */
+#pragma GCC unroll 4
     for (size_t i = 0; i < size; i++) {
         sum += abs(a[i] - b[i]);
     }

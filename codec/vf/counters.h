@@ -103,12 +103,12 @@ VF_KERNEL uint32_t find_bucket(const vf_model *model, vf_strand *strand, size_t 
  */
 VF_KERNEL lanes counter_steps(lanes counters, lanes counts, lanes path)
 {
-    const lanes reach = lanes_multiply(lanes_look_up(vf_counter_reach, counts), lanes_all(45));
+    const lanes reach = lanes_look_up(vf_counter_reach, counts, 45);
     const lanes logit = lanes_scale(counters, lanes_multiply(path, lanes_all(11137)));
     const lanes gap = lanes_max(lanes_subtract(reach, logit), lanes_all(0));
     const lanes square = lanes_scale(gap, gap);
     const lanes steps =
-        lanes_add(lanes_scale(square, square), lanes_look_up(vf_counter_drift, counts));
+        lanes_add(lanes_scale(square, square), lanes_look_up(vf_counter_drift, counts, 1));
     return lanes_min(steps, lanes_all(1024));
 }
 

@@ -74,7 +74,10 @@ KTZ_INLINE void gate_learn(const vf_gate *gate, uint32_t letter)
     const int32_t rates[] = {VF_GATE_RATE_STATES, VF_GATE_RATE_SHORT, VF_GATE_RATE_LONG};
     for (size_t i = 0; i < KTZ_COUNT(gate->terms); i++) {
         const int32_t term = *gate->terms[i] + ((error * rates[i] + 0x8000) >> 16);
-        *gate->terms[i] = (int16_t)vf_clamp(term, INT16_MIN, INT16_MAX);
+        *gate->terms[i] = (int16_t)term;
+        if (KTZ_UNLIKELY(*gate->terms[i] != term)) {
+            *gate->terms[i] = term < 0 ? INT16_MIN : INT16_MAX;
+        }
     }
 }
 

@@ -9,7 +9,7 @@
 #include "codec/vf/letters.h"
 #include "codec/vf/mixer.h"
 
-/* Weights learn fast at first.  */
+/* Weights learn fast at first. */
 VF_KERNEL int32_t learning_rate(vf_weights *weights, vf_shape shape)
 {
     if (weights->letters++ % 256 == 0) {
@@ -54,14 +54,12 @@ VF_KERNEL void prepare_mixing(vf_model *model, vf_strand *strand, vf_shape shape
     }
     strand->features[VF_GUESSED] = gate->trust == 0 ? 0 : gate->letter | (gate->trust + 2) / 4 << 8;
     locate_contexts(model, strand, shape);
+    prefetch_contexts(model, strand, shape, 0);
 }
 
 /* Learning from a nibble waits until the next one's buckets have been sent for. */
 VF_KERNEL void mix_letters(vf_model *model, vf_strand *const *strands, size_t count, vf_shape shape)
 {
-    for (size_t i = 0; i < count; i++) {
-        prefetch_contexts(model, strands[i], shape, 0);
-    }
     for (size_t i = 0; i < count; i++) {
         if (strands[i]->nibble.pending) {
             mixer_learn(model, &strands[i]->nibble, shape);
@@ -86,9 +84,8 @@ VF_KERNEL void mix_letters(vf_model *model, vf_strand *const *strands, size_t co
     }
 }
 
-/* Codes one letter of each strand. Each stage is done for all of them before the next, and loads
- * from the large tables are started together, so that their waits overlap. False when a span has
- * ended or the codeword is full. */
+/* Codes one letter of each strand. Each stage is done for all of them before the next, so that the
+ * waits for the large tables overlap. False when a span has ended or the codeword is full. */
 VF_KERNEL bool take_turn(vf_model *model, vf_strand *const *strands, size_t count, vf_shape shape)
 {
     vf_strand *mixing[VF_STRANDS_MAX];
@@ -99,12 +96,6 @@ VF_KERNEL bool take_turn(vf_model *model, vf_strand *const *strands, size_t coun
         if (!gate_passes(model, strand, shape)) {
             prepare_mixing(model, strand, shape);
             mixing[mixed++] = strand;
-        }
-    }
-    for (size_t i = 0; i < count; i++) {
-        for (size_t j = 0; j < shape.followers; j++) {
-            const uint32_t *line = strands[i]->followers[j].line;
-            __builtin_prefetch(line != NULL ? (const void *)line : model);
         }
     }
     mix_letters(model, mixing, mixed, shape);

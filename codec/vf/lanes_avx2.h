@@ -78,12 +78,12 @@ VF_KERNEL lanes lanes_below(lanes a, lanes b)
     return _mm256_cmpgt_epi16(b, a);
 }
 
-/* A shuffle index with its top bit set gives zero, which clears each lane's high byte. */
-VF_KERNEL lanes lanes_look_up(const uint8_t table[16], lanes index)
+/* Each lane's high byte gets the table's first entry, which the product drops. */
+VF_KERNEL lanes lanes_look_up(const uint8_t table[16], lanes index, int8_t factor)
 {
     const __m256i both_halves =
         _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table));
-    return _mm256_shuffle_epi8(both_halves, _mm256_or_si256(index, lanes_all(INT16_MIN)));
+    return _mm256_maddubs_epi16(_mm256_shuffle_epi8(both_halves, index), lanes_all(factor));
 }
 
 VF_KERNEL lanes lanes_shift_right(lanes a, int32_t bits)

@@ -81,10 +81,10 @@ VF_KERNEL lanes lanes_below(lanes a, lanes b)
     RETURN_LANES(-(a.lane[i] < b.lane[i]));
 }
 
-/* Each index is 0 to 15. */
-VF_KERNEL lanes lanes_look_up(const uint8_t table[16], lanes index)
+/* Each index is 0 to 15, and the factor is positive. */
+VF_KERNEL lanes lanes_look_up(const uint8_t table[16], lanes index, int8_t factor)
 {
-    RETURN_LANES(table[index.lane[i]]);
+    RETURN_LANES(table[index.lane[i]] * factor);
 }
 
 /* Zeros are shifted in. */

@@ -15,7 +15,7 @@ KTZ_INLINE void follower_hash(vf_follower *follower, uint32_t shift, uint32_t by
     follower->hash = (follower->hash << shift) + (byte + 1) * VF_MULTIPLIER;
 }
 
-/* Settles the line in which the place after the next byte is filed, so that it can be sent for.
+/* Settles the line in which the place after the next byte is filed, and sends for it.
  * The second follower keeps to its own strand, where short matches are best. */
 KTZ_INLINE void follower_aim(const vf_model *model, vf_strand *strand, size_t index)
 {
@@ -29,6 +29,7 @@ KTZ_INLINE void follower_aim(const vf_model *model, vf_strand *strand, size_t in
         VF_MULTIPLIER;
     follower->line = model->places[index] + (mixed >> model->place_shift & ~(PLACES_IN_LINE - 1U));
     follower->check = (uint32_t)mixed;
+    __builtin_prefetch(follower->line);
 }
 
 /* After a repeat, the first follower goes on from its source. */

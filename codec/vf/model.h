@@ -86,7 +86,7 @@ KTZ_INLINE int32_t vf_clamp(int32_t value, int32_t least, int32_t most)
 /* The probability of a 1, for the phrase cutter, from a logit in 2048ths. */
 KTZ_INLINE uint32_t vf_squash(const vf_model *model, int16_t logit)
 {
-    return model->squash[VF_SQUASH_SIZE / 2 + (logit >> 4)];
+    return (model->squash + VF_SQUASH_SIZE / 2)[(ptrdiff_t)logit >> 4];
 }
 
 KTZ_INLINE uint32_t vf_hash(uint32_t hash, uint32_t value)

@@ -12,11 +12,21 @@
 /* More than a span's header takes. */
 #define HEADER_COST 16
 
+/* A repeat from no further back than this must be so many times as long as another. */
+#define NEARBY (64 * KTZ_KIB)
+#define NEARBY_FACTOR 4
+
 /* Shorter repeats are left to the model, which is slower at them and codes them smaller. */
 static size_t min_repeat(uint32_t level)
 {
-    const size_t lengths[VF_LEVELS] = {256, 512, 1024};
+    const size_t lengths[VF_LEVELS] = {96, 256, 512};
     return lengths[level - VF_MIN_LEVEL];
+}
+
+/* The model codes a repeat from nearby, such as the line before, for next to nothing. */
+static bool is_worth_a_span(ktz_span repeat, size_t least)
+{
+    return repeat.distance > NEARBY || repeat.length >= NEARBY_FACTOR * least;
 }
 
 static size_t span_capacity(uint32_t level, size_t window)
@@ -56,7 +66,10 @@ size_t ktz_vf_plan_more(vf_plan *plan, size_t room)
         const size_t until = ktz_min(scanner->position + plan->step, scanner->size);
         const size_t found_count = ktz_scan(scanner, until, plan->spans + count);
         for (size_t i = 0; i < found_count; i++) {
-            const ktz_span span = found[i];
+            ktz_span span = found[i];
+            if (span.kind == KTZ_SPAN_REPEAT && !is_worth_a_span(span, scanner->min_repeat)) {
+                span = (ktz_span){.kind = KTZ_SPAN_PLAIN, .length = span.length};
+            }
             bytes[span.kind] += span.length;
             if (count > 0 && plan->spans[count - 1].kind == span.kind &&
                 span.kind != KTZ_SPAN_REPEAT) {
