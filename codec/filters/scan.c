@@ -12,9 +12,23 @@ enum {
     KEY_MAX = 32,         /* bytes hashed at an anchor */
     POSITION_BITS = 28,   /* the rest of a table entry is a check on the hash */
     NOISE_CHUNK = 1024,   /* bytes judged at a time */
-    NOISE_LEAP = 4 * NOISE_CHUNK,
     DEEP_NOISE = 16 * NOISE_CHUNK,
+    LEAP_MIN = 4 * NOISE_CHUNK,
+    LEAP_MAX = 16 * NOISE_CHUNK,
     WORD_SAMPLE_BITS = 6
+};
+
+/*
+ * Limits of unevenness. A flat chunk leaves under 0.2 bits a byte for an order-0 model to gain.
+ * What deflate, bzip2 and JPEG write has lumpy chunks among the flat ones, which are slow to model
+ * and gain about 1% of the whole. So flat chunks earn credit, on which lumpy ones pass as noise.
+ * Data that is lumpy throughout, such as loud sound, earns none.
+ */
+enum {
+    FLAT = 114,
+    LUMPY = 300,
+    CREDIT_EARNED = 4, /* for each flat byte */
+    CREDIT_MAX = 128 * NOISE_CHUNK
 };
 
 #define POSITION_MASK ((UINT32_C(1) << POSITION_BITS) - 1)
@@ -54,15 +68,14 @@ size_t ktz_scan_bound(size_t length, size_t min_repeat)
     return 2 * (length / ktz_min(ktz_max(min_repeat, KTZ_SCAN_MIN_REPEAT), NOISE_CHUNK)) + 4;
 }
 
-/* Whether two of the counted values are equal at most 8/7 as often as uniform bytes would be. That
- * leaves under 0.2 bits a byte for an order-0 model to gain. */
-static bool is_flat(const uint16_t counts[256], size_t total)
+/* How often two of the counted values are equal, in percent of what uniform bytes would give. */
+static uint32_t unevenness(const uint16_t counts[256], size_t total)
 {
     uint32_t squares = 0;
     for (size_t value = 0; value < 256; value++) {
         squares += (uint32_t)counts[value] * counts[value];
     }
-    return (squares - total) * 256 * 7 <= total * (total - 1) * 8;
+    return (uint32_t)((uint64_t)(squares - total) * 256 * 100 / (total * (total - 1)));
 }
 
 /* Random strings that recur, such as binary keys, have flat counts and still compress. */
@@ -87,8 +100,8 @@ static bool has_known_words(ktz_scanner *scanner, const uint8_t *bytes, size_t l
     return known >= 3 && known * 4 >= count;
 }
 
-/* length < 2 * NOISE_CHUNK. */
-static bool is_noise(ktz_scanner *scanner, const uint8_t *bytes, size_t length)
+/* length < 2 * NOISE_CHUNK. The verdict is for `stands_for` bytes. */
+static bool is_noise(ktz_scanner *scanner, const uint8_t *bytes, size_t length, size_t stands_for)
 {
     if (length < NOISE_CHUNK / 2) {
         return false;
@@ -107,25 +120,33 @@ static bool is_noise(ktz_scanner *scanner, const uint8_t *bytes, size_t length)
         values[bytes[i]]++;
         steps[(uint8_t)(bytes[i] - bytes[i - 1])]++;
     }
-    return is_flat(values, length - 1) && is_flat(steps, length - 1) &&
-           !has_known_words(scanner, bytes, length);
+    const uint32_t uneven =
+        (uint32_t)ktz_max(unevenness(values, length - 1), unevenness(steps, length - 1));
+    if (uneven > (scanner->credit > 0 ? LUMPY : FLAT) || has_known_words(scanner, bytes, length)) {
+        return false;
+    }
+    scanner->credit = uneven > FLAT
+                          ? scanner->credit - ktz_min(scanner->credit, stands_for)
+                          : ktz_min(scanner->credit + CREDIT_EARNED * stands_for, CREDIT_MAX);
+    return true;
 }
 
 /* The next plain or noise span of a gap, of one chunk or of one leap. */
-static ktz_span judge(ktz_scanner *scanner, size_t rest, size_t noise_before)
+static ktz_span judge(ktz_scanner *scanner, size_t rest)
 {
     const uint8_t *bytes = scanner->data + scanner->position;
     /* Deep in noise, the last chunk of a leap speaks for all of it. */
-    if (noise_before >= DEEP_NOISE && rest >= NOISE_LEAP + NOISE_CHUNK &&
+    const size_t leap = scanner->noise_run >= 16 * (size_t)LEAP_MAX ? LEAP_MAX : LEAP_MIN;
+    if (scanner->noise_run >= DEEP_NOISE && rest >= leap + NOISE_CHUNK &&
         scanner->position >= scanner->careful_until) {
-        if (is_noise(scanner, bytes + NOISE_LEAP - NOISE_CHUNK, NOISE_CHUNK)) {
-            return (ktz_span){.kind = KTZ_SPAN_NOISE, .length = NOISE_LEAP};
+        if (is_noise(scanner, bytes + leap - NOISE_CHUNK, NOISE_CHUNK, leap)) {
+            return (ktz_span){.kind = KTZ_SPAN_NOISE, .length = (uint32_t)leap};
         }
-        scanner->careful_until = scanner->position + NOISE_LEAP;
+        scanner->careful_until = scanner->position + leap;
     }
     const size_t length = rest < 2 * (size_t)NOISE_CHUNK ? rest : NOISE_CHUNK;
-    return (ktz_span){.kind = is_noise(scanner, bytes, length) ? KTZ_SPAN_NOISE : KTZ_SPAN_PLAIN,
-                      .length = (uint32_t)length};
+    const bool noise = is_noise(scanner, bytes, length, length);
+    return (ktz_span){.kind = noise ? KTZ_SPAN_NOISE : KTZ_SPAN_PLAIN, .length = (uint32_t)length};
 }
 
 /* Covers the data up to `end` with plain and noise spans. Returns the span after them. */
@@ -133,9 +154,8 @@ static ktz_span *cover_gap(ktz_scanner *scanner, size_t end, ktz_span *spans)
 {
     ktz_span *next = spans;
     while (scanner->position < end) {
-        const bool in_noise = next != spans && next[-1].kind == KTZ_SPAN_NOISE;
-        const ktz_span span =
-            judge(scanner, end - scanner->position, in_noise ? next[-1].length : 0);
+        const ktz_span span = judge(scanner, end - scanner->position);
+        scanner->noise_run = span.kind == KTZ_SPAN_NOISE ? scanner->noise_run + span.length : 0;
         if (next != spans && next[-1].kind == span.kind) {
             next[-1].length += span.length;
         } else {
@@ -205,6 +225,7 @@ static ktz_span *try_repeat(ktz_scanner *scanner, size_t anchor, size_t distance
     next = cover_gap(scanner, start, next);
     *next++ = (ktz_span){KTZ_SPAN_REPEAT, (uint32_t)(end - start), (uint32_t)distance};
     scanner->position = end;
+    scanner->noise_run = 0;
     return next;
 }
 

@@ -33,7 +33,9 @@ typedef struct ktz_scanner {
     uint32_t *words; /* a sample of the 4-byte words in data that looked like noise */
     uint32_t word_bits;
     bool words_cleared;
+    size_t noise_run;     /* bytes of noise just before the position */
     size_t careful_until; /* up to here, noise is judged chunk by chunk */
+    size_t credit;        /* bytes that may pass as noise though they are not quite flat */
 } ktz_scanner;
 
 /* Arena bytes for a scanner that remembers about `window` bytes: under 0.4 * window + 1 KiB. */

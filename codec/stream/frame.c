@@ -147,7 +147,7 @@ bool ktz_is_stream(const void *data, size_t size)
 size_t ktz_find_magic(const uint8_t *data, size_t size)
 {
     enum {
-        STEP = 64
+        STEP = 256
     };
     size_t at = 0;
     while (at + sizeof magic <= size) {

@@ -69,6 +69,34 @@ static void random_keys_that_recur_are_not_noise(void)
     free(data);
 }
 
+/* One byte in 20 becomes 0, which leaves about 0.2 bits a byte to gain. */
+static void make_lumpy(uint8_t *data, size_t size)
+{
+    uint64_t random = 4;
+    for (size_t i = 0; i < size; i++) {
+        data[i] = ktz_random_below(&random, 20) == 0 ? 0 : data[i];
+    }
+}
+
+static void lumps_pass_as_noise_only_among_flat_chunks(void)
+{
+    const size_t size = 4 * KTZ_MIB;
+    const size_t stretch = 8 * KTZ_KIB;
+    uint8_t *data = sample_new(size, SAMPLE_NOISE, 1);
+    for (size_t start = stretch; start < size; start += 3 * stretch) {
+        make_lumpy(data + start, stretch);
+    }
+    size_t totals[3];
+    scan(data, size, size, totals);
+    CU_ASSERT_EQUAL(totals[KTZ_SPAN_NOISE], size);
+
+    sample_fill(data, size, SAMPLE_NOISE, 1);
+    make_lumpy(data + 64 * KTZ_KIB, size - 64 * KTZ_KIB);
+    scan(data, size, size, totals);
+    CU_ASSERT(totals[KTZ_SPAN_NOISE] <= (64 + 128) * KTZ_KIB);
+    free(data);
+}
+
 static void x86_gives_one_target_one_spelling(void)
 {
     uint8_t code[] = {0xE8, 0x3B, 0x12, 0, 0, 0xE8, 0x36, 0x12, 0, 0, /* two calls to 0x11240 */
@@ -155,6 +183,7 @@ static void an_image_gets_its_width_and_byte_order(void)
 
 UNIT_MAIN(UNIT_CASE(scan_tells_repeats_and_noise_from_the_rest),
           UNIT_CASE(random_keys_that_recur_are_not_noise),
+          UNIT_CASE(lumps_pass_as_noise_only_among_flat_chunks),
           UNIT_CASE(x86_gives_one_target_one_spelling), UNIT_CASE(x86_undoes_itself_on_any_bytes),
           UNIT_CASE(records_undo_themselves_in_any_pieces),
           UNIT_CASE(a_counter_is_found_and_differenced),
