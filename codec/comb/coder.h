@@ -67,6 +67,7 @@ typedef struct ktz_comb_level {
     size_t min_repeat;  /* at least KTZ_MIN_SPAN */
     uint32_t sort_bits; /* a sort takes at most 2^sort_bits bytes */
     bool light;         /* the model with fewer contexts */
+    bool hasty;         /* see ktz_choose_regions */
 } ktz_comb_level;
 
 const ktz_comb_level *ktz_comb_level_of(uint32_t level);

@@ -10,14 +10,17 @@ enum {
 /* A smaller sort stays in the cache, and shorter repeats leave it less to do. */
 const ktz_comb_level *ktz_comb_level_of(uint32_t level)
 {
+    /* clang-format off */
     static const ktz_comb_level levels[] = {
-        {.block_size = 8 * KTZ_MIB, .sort_bits = 18, .min_repeat = 24, .light = true},
-        {.block_size = 16 * KTZ_MIB, .sort_bits = 19, .min_repeat = 40, .light = true},
-        {.block_size = 16 * KTZ_MIB, .sort_bits = 21, .min_repeat = 48, .light = true},
-        {.block_size = 16 * KTZ_MIB, .sort_bits = 22, .min_repeat = 64},
-        {.block_size = 32 * KTZ_MIB, .sort_bits = 23, .min_repeat = 96},
-        {.block_size = 32 * KTZ_MIB, .sort_bits = 24, .min_repeat = 112},
+        /* block     repeat sort  light  hasty */
+        { 8 * KTZ_MIB,  24,  18,  true,  true},
+        {16 * KTZ_MIB,  40,  19,  true,  false},
+        {16 * KTZ_MIB,  48,  21,  true,  false},
+        {16 * KTZ_MIB,  64,  22,  false, false},
+        {32 * KTZ_MIB,  96,  23,  false, false},
+        {32 * KTZ_MIB, 112,  24,  false, false},
     };
+    /* clang-format on */
     return &levels[level - 1];
 }
 

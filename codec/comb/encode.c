@@ -47,7 +47,7 @@ static ktz_status take_apart(encoder *state, const uint8_t *input, size_t size)
         return KTZ_ERR_MEMORY;
     }
     plan.span_count = ktz_scan(&scanner, size, plan.spans);
-    ktz_choose_regions(&plan, input, size);
+    ktz_choose_regions(&plan, input, size, state->level->hasty);
     ktz_measure_parts(&plan, state->sizes);
     const size_t noise = state->sizes[KTZ_PART_NOISE];
     if (noise >= ktz_min(state->output.capacity, size - size / 1024)) {

@@ -41,8 +41,9 @@ KTZ_INLINE size_t ktz_most_regions(size_t size)
     return size / KTZ_REGION_UNIT + 1;
 }
 
-/* Given the spans, chooses the regions (regions.c). */
-void ktz_choose_regions(ktz_plan *plan, const uint8_t *block, size_t size);
+/* Given the spans, chooses the regions (regions.c). In haste, only long stretches of records are
+ * found. */
+void ktz_choose_regions(ktz_plan *plan, const uint8_t *block, size_t size, bool hasty);
 
 /* The rest is in parts.c, and takes a plan whose lists both cover the block exactly, and whose
  * repeats do not reach before its start. */

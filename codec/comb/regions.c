@@ -31,7 +31,7 @@ static bool looks_like_text(const uint8_t *unit)
     return controls <= TEXT_MAX_CONTROLS && strings <= TEXT_MAX_STRINGS;
 }
 
-static ktz_region classify(const uint8_t *unit, ktz_part before)
+static ktz_region classify(const uint8_t *unit, ktz_part before, bool hasty)
 {
     const bool text = looks_like_text(unit);
     if (text && (before == KTZ_PART_TEXT || before == KTZ_PART_BINARY)) {
@@ -41,7 +41,8 @@ static ktz_region classify(const uint8_t *unit, ktz_part before)
         (before == KTZ_PART_X86 ? X86_EVIDENCE_TO_GO_ON : X86_EVIDENCE_TO_START)) {
         return (ktz_region){.part = KTZ_PART_X86};
     }
-    const uint32_t stride = (uint32_t)ktz_find_stride(unit, UNIT - KTZ_MAX_STRIDE, KTZ_MAX_STRIDE);
+    const uint32_t stride =
+        hasty ? 0 : (uint32_t)ktz_find_stride(unit, UNIT - KTZ_MAX_STRIDE, KTZ_MAX_STRIDE);
     if (stride != 0) {
         return (ktz_region){.part = KTZ_PART_RECORDS, .records.stride = stride};
     }
@@ -73,7 +74,7 @@ static size_t append(ktz_region *regions, size_t count, ktz_region next)
 
 /* The kind of a unit inside a repeat or noise is never used. It is taken to be like the one before,
  * or in long noise to be text, so that no time goes into fitting a filter there. */
-static size_t classify_units(const ktz_plan *plan, const uint8_t *block, size_t size)
+static size_t classify_units(const ktz_plan *plan, const uint8_t *block, size_t size, bool hasty)
 {
     size_t count = 0;
     ktz_region kind = {.part = KTZ_PART_TEXT};
@@ -84,7 +85,7 @@ static size_t classify_units(const ktz_plan *plan, const uint8_t *block, size_t 
             span_end += (++span)->length;
         }
         if (start + UNIT <= size && (span->kind == KTZ_SPAN_PLAIN || span_end < start + UNIT)) {
-            kind = classify(block + start, kind.part);
+            kind = classify(block + start, kind.part, hasty);
         } else if (span->kind == KTZ_SPAN_NOISE && span->length >= 2 * STRETCH_BREAK) {
             kind = (ktz_region){.part = KTZ_PART_TEXT};
         }
@@ -131,10 +132,10 @@ static bool ends_stretch(const ktz_region *region)
            region->length >= STRETCH_BREAK;
 }
 
-void ktz_choose_regions(ktz_plan *plan, const uint8_t *block, size_t size)
+void ktz_choose_regions(ktz_plan *plan, const uint8_t *block, size_t size, bool hasty)
 {
     ktz_region *const regions = plan->regions;
-    const size_t count = classify_units(plan, block, size);
+    const size_t count = classify_units(plan, block, size, hasty);
     plan->region_count = 0;
     for (size_t first = 0, start = 0; first < count;) {
         size_t end = first;
