@@ -53,8 +53,10 @@ static void repeats_cost_next_to_nothing(void)
 static void filters_pay(void)
 {
     const size_t size = 240000;
-    CU_ASSERT(coded_size(6, SAMPLE_RECORDS, size) < size / 12 * 9 / 8);
-    CU_ASSERT(coded_size(6, SAMPLE_IMAGE, size) < size / 2 * 5 / 8);
+    for (uint32_t level = 1; level <= 6; level++) {
+        CU_ASSERT(coded_size(level, SAMPLE_RECORDS, size) < size / 12 * 9 / 8);
+        CU_ASSERT(coded_size(level, SAMPLE_IMAGE, size) < size / 2 * 5 / 8);
+    }
     CU_ASSERT(coded_size(6, SAMPLE_X86, size) < size / 5);
 }
 
@@ -63,7 +65,7 @@ static void hostile_payloads(void)
     static const sample_kind kinds[] = {SAMPLE_MIXED, SAMPLE_IMAGE, SAMPLE_RECORDS, SAMPLE_LINE};
     for (size_t i = 0; i < KTZ_COUNT(kinds); i++) {
         uint8_t *data = sample_new(6000, kinds[i], 1);
-        check_hostile_payloads(&ktz_comb_codec, (ktz_codec_params){.level = i % 2 ? 1 : 6}, data,
+        check_hostile_payloads(&ktz_comb_codec, (ktz_codec_params){.level = i % 2 ? 2 : 6}, data,
                                6000, 300);
         free(data);
     }
