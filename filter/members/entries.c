@@ -47,6 +47,10 @@ struct archive_entry *ktz_ar_entry_of(ktz_ar_entries *entries, ktz_ar_family fam
                                       const uint8_t *header, const ktz_ar_extent *extent,
                                       ktz_error *error)
 {
+    /* libarchive allocates whatever length a header claims for a name, before it reads it. */
+    if (ktz_ar_frame(family, header, extent->header_size).shape != KTZ_AR_MEMBER) {
+        return NULL;
+    }
     /* Claimed sizes must not add up to an overflow in libarchive's position. */
     if (entries->archive != NULL &&
         (entries->family != family ||

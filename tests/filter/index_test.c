@@ -1,6 +1,9 @@
 #include "codec/base/random.h"
+#include "filter/members/entries.h"
 #include "filter/members/index.h"
 #include "tests/filter/fixture.h"
+
+#include <sys/resource.h>
 
 #define PAX ARCHIVE_FORMAT_TAR_PAX_INTERCHANGE
 #define USTAR ARCHIVE_FORMAT_TAR_USTAR
@@ -311,10 +314,35 @@ static void framing_reads_large_sizes(void)
     }
 }
 
+static void a_header_that_claims_a_huge_name_gets_no_memory(void)
+{
+    uint8_t header[116];
+    memset(header, '0', sizeof header);
+    memcpy(header, "070701", sizeof "070701" - 1);
+    memcpy(header + 94, "f000000600000000first", sizeof "f000000600000000first");
+    const ktz_ar_extent extent = {.header_size = sizeof header};
+    ktz_ar_entries entries = {0};
+    ktz_error error = {0};
+    struct rlimit usual;
+    REQUIRE(getrlimit(RLIMIT_AS, &usual) == 0);
+    const struct rlimit cap = {.rlim_cur = ktz_min64(usual.rlim_cur, 1024 * KTZ_MIB),
+                               .rlim_max = usual.rlim_max};
+    REQUIRE(setrlimit(RLIMIT_AS, &cap) == 0);
+    const bool refused =
+        ktz_ar_entry_of(&entries, KTZ_AR_CPIO_NEWC, header, &extent, &error) == NULL;
+    REQUIRE(setrlimit(RLIMIT_AS, &usual) == 0);
+    CU_ASSERT(refused && error.status == KTZ_OK);
+
+    header[94] = '0';
+    CU_ASSERT_PTR_NOT_NULL(ktz_ar_entry_of(&entries, KTZ_AR_CPIO_NEWC, header, &extent, &error));
+    ktz_ar_entries_free(&entries);
+}
+
 UNIT_MAIN(UNIT_CASE(listing_decodes_no_block), UNIT_CASE(one_member_decodes_only_its_blocks),
           UNIT_CASE(without_an_index_every_member_is_given),
           UNIT_CASE(another_filter_before_ours_leaves_no_index),
           UNIT_CASE(concatenated_archives_are_read_on_request),
           UNIT_CASE(an_index_that_disagrees_is_an_error), UNIT_CASE(the_format_is_as_specified),
           UNIT_CASE(altered_indexes_give_nothing_wrong),
-          UNIT_CASE(a_flipped_bit_anywhere_is_noticed), UNIT_CASE(framing_reads_large_sizes))
+          UNIT_CASE(a_flipped_bit_anywhere_is_noticed), UNIT_CASE(framing_reads_large_sizes),
+          UNIT_CASE(a_header_that_claims_a_huge_name_gets_no_memory))
