@@ -42,6 +42,15 @@ static void add_frontier(plot *figure, const comparison *outcome, direction way)
     }
 }
 
+/* The name of a method alone would pass for that of another program. */
+static void add_series(plot *figure, const codec_spec *codec)
+{
+    const bool is_method = codec->engine == ENGINE_KTZ && strcmp(codec->family, "ktz") != 0;
+    char *name = cli_format("%s%s", is_method ? "ktz --method=" : "", codec->family);
+    plot_add_series(figure, name, PLOT_POINTS);
+    free(name);
+}
+
 static void add_panel(plot *figure, const comparison *outcome, direction way)
 {
     const compare_options *options = outcome->options;
@@ -58,7 +67,7 @@ static void add_panel(plot *figure, const comparison *outcome, direction way)
     free(size);
     for (size_t codec = 0; codec < options->codecs.count; codec++) {
         if (!outcome->total.results[codec].failed) {
-            plot_add_series(figure, codec_at(codecs, codec)->family, PLOT_POINTS);
+            add_series(figure, codec_at(codecs, codec));
             plot_add_point(figure, result_speed(&outcome->total, codec, way),
                            size_of(outcome, codec), codec_at(codecs, codec)->name);
         }

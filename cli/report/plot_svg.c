@@ -184,9 +184,24 @@ static void add_series(FILE *out, scene *view, const figure_entry *entry,
     free(spots);
 }
 
+/* In a crowd, a label may have to lie on a line, which would strike it through. */
+static void clear_behind_labels(FILE *out, const label_field *field)
+{
+    for (size_t i = 0; i < field->label_count; i++) {
+        const box area = field->labels[i].place;
+        if (field->labels[i].placed) {
+            fprintf(out,
+                    "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"white\" "
+                    "opacity=\"0.8\"/>\n",
+                    area.left, area.top, area.right - area.left, area.bottom - area.top);
+        }
+    }
+}
+
 static void draw_landmarks(FILE *out, const scene *view)
 {
     const label *labels = view->field.labels;
+    clear_behind_labels(out, &view->field);
     for (size_t i = 0; i < view->field.label_count; i++) {
         if (labels[i].has_leader) {
             draw_segment(out, labels[i].leader, GREY);

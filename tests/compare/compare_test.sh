@@ -218,6 +218,13 @@ test_odd_names_stay_text() {
     expect_equal "$(grep -c 'class="label"' plot.svg)" 4
 }
 
+test_the_plot_names_each_series() {
+    seq 1 100 >numbers
+    ktz-compare -r1 --codecs=ktz:1,lz-vf:3,zstd:1,zstd:1:long --plot=plot.svg numbers >table
+    expect_equal "$(sed -n 's/.*class="legend">\(.*\)<.*/\1/p' plot.svg | paste -sd,)" \
+        'ktz,ktz --method=lz-vf,zstd,zstd --long,Pareto frontier'
+}
+
 test_wrong_usage_names_the_choices() {
     make_text
     local option message
