@@ -18,6 +18,7 @@
 static struct {
     cli_progress_choice choice;
     bool running;
+    bool on_terminal;
     char *label;
     uint64_t total;
     uint64_t done;
@@ -50,6 +51,7 @@ void cli_progress_begin(const char *label, uint64_t total)
     cli_progress_end();
     cli_set_line_clearer(cli_progress_clear);
     bar.running = cli_progress_wanted();
+    bar.on_terminal = bar.running && isatty(STDERR_FILENO);
     bar.total = total;
     bar.done = 0;
     bar.start = bar.last_advance = cli_seconds();
@@ -159,14 +161,14 @@ void cli_progress_update(uint64_t done)
         bar.done = done;
         bar.last_advance = now;
     }
-    if (now >= bar.next_draw && !isatty(STDERR_FILENO)) {
-        bar.next_draw = now + LOG_LINE_SECONDS;
+    if (now < bar.next_draw) {
+        return;
+    }
+    bar.next_draw = now + (bar.on_terminal ? REDRAW_SECONDS : LOG_LINE_SECONDS);
+    if (!bar.on_terminal) {
         print_line(now);
-    } else if (now >= bar.next_draw) {
-        bar.next_draw = now + REDRAW_SECONDS;
-        if (!in_background()) {
-            draw(now);
-        }
+    } else if (!in_background()) {
+        draw(now);
     }
 }
 
