@@ -249,15 +249,21 @@ bool habits_take_flag(habits *state, command_line *command, int code, const char
     }
 }
 
-/* The method stays, because xz's -e leaves decompression much as it was. */
+/* The method stays, because xz's -e leaves decompression much as it was. It is named only if the
+ * new level has another, because a named method turns the guard of the top levels off. */
 static void raise_level(ktz_options *options)
 {
     ktz_settings settings;
     ktz_error error;
-    if (ktz_settings_resolve(&settings, options, &error) == KTZ_OK &&
-        settings.params.level < settings.method->max_level) {
-        options->method = settings.method->id;
-        options->level = settings.params.level + 1;
+    if (ktz_settings_resolve(&settings, options, &error) != KTZ_OK ||
+        settings.params.level >= settings.method->max_level) {
+        return;
+    }
+    const ktz_method method = settings.method->id;
+    options->level = settings.params.level + 1;
+    if (ktz_settings_resolve(&settings, options, &error) != KTZ_OK ||
+        settings.method->id != method) {
+        options->method = method;
     }
 }
 

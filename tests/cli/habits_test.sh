@@ -40,6 +40,13 @@ CASES
     expect_equal "$(cksum ./-{1,2,6,8,9}.ktz | cut -d' ' -f1 | sort -u | wc -l)" 5
 }
 
+test_extreme_keeps_the_guard_of_the_top_levels() {
+    seq 1000000 7 1200000 >counters
+    ktz -7e counters
+    ktz -8c counters | cmp - counters.ktz
+    (($(size_of counters.ktz) < $(ktz -8c --method=vf counters | wc -c)))
+}
+
 test_a_promise_that_ktz_does_not_keep_is_refused() {
     local flag
     echo data >in
