@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 enum {
+    OPERAND = 1,
     FLAG_RM = 256,
     FLAG_REPAIR,
     FLAG_RANGE,
@@ -16,7 +17,15 @@ enum {
     FLAG_RECORD_SIZE
 };
 
-static const char letters[] = ":b:cdfhklo:qS:tvVz" CLI_CODEC_LETTERS HABIT_LETTERS;
+/* What is known while the words of the command line are read. */
+typedef struct reading {
+    command_line *command;
+    habits foreign;
+    bool compress_given;
+} reading;
+
+/* The leading '-' keeps the words in their order, so that optind tells where each one ends. */
+static const char letters[] = "-:b:cdfhklo:qS:tvVz" CLI_CODEC_LETTERS HABIT_LETTERS;
 
 static const struct option own_names[] = {
     {"compress", no_argument, NULL, 'z'},
@@ -239,16 +248,16 @@ void check_input_count(const command_line *command)
     }
 }
 
-/* getopt_long moves optind past a word at its last letter. But it may first have moved it past some
- * operands, to reach that word. */
-static bool word_goes_on(char **argv, int index_before)
+static void read_flag(reading *state, int code, const char *value)
 {
-    const char *previous = argv[optind - 1];
-    return optind == index_before || previous[0] != '-' || previous[1] == '\0';
+    state->compress_given = state->compress_given || code == 'z';
+    if (!habits_take_flag(&state->foreign, state->command, code, value)) {
+        apply_flag(state->command, code, value);
+    }
 }
 
-/* Returns whether -z was among the flags. */
-static bool read_flags(command_line *command, habits *foreign, int argc, char **argv)
+/* The operands are gathered at the start of argv, over words that have been read. */
+static void read_words(reading *state, int argc, char **argv)
 {
     option_names names = {0};
     for (size_t i = 0; i < KTZ_COUNT(own_names); i++) {
@@ -256,18 +265,29 @@ static bool read_flags(command_line *command, habits *foreign, int argc, char **
     }
     habits_add_names(&names);
     const struct option *table = option_names_finish(&names);
-    bool compress_given = false;
-    for (int code = 0, index = optind; (code = cli_next_option(argc, argv, letters, table)) != -1;
-         index = optind) {
-        compress_given = compress_given || code == 'z';
-        if (code >= '0' && code <= '9') {
-            habits_take_digit(foreign, command, code, word_goes_on(argv, index));
-        } else if (!habits_take_flag(foreign, command, code, optarg)) {
-            apply_flag(command, code, optarg);
+    const bool operand_ends_flags = getenv("POSIXLY_CORRECT") != NULL;
+    char **files = argv + 1;
+    size_t count = 0;
+    for (int code = 0, word = optind; (count == 0 || !operand_ends_flags) &&
+                                      (code = cli_next_option(argc, argv, letters, table)) != -1;
+         word = optind) {
+        if (code == OPERAND) {
+            files[count++] = optarg;
+        } else {
+            read_flag(state, code, optarg);
+        }
+        if (optind != word) {
+            habits_end_word(&state->foreign);
         }
     }
+    while (optind < argc) {
+        files[count++] = argv[optind++];
+    }
+    if (count > 0) {
+        state->command->files = (const char *const *)files;
+        state->command->file_count = count;
+    }
     option_names_free(&names);
-    return compress_given;
 }
 
 command_line parse_command_line(int argc, char **argv)
@@ -276,14 +296,14 @@ command_line parse_command_line(int argc, char **argv)
     command_line command = {.options = KTZ_OPTIONS_INIT,
                             .suffix = ".ktz",
                             .sparse = SPARSE_NEW_FILES,
-                            .range_end = KTZ_UNKNOWN};
-    habits foreign = {0};
-    const bool compress_given = read_flags(&command, &foreign, argc, argv);
-    command.files = optind < argc ? (const char *const *)argv + optind : standard_input;
-    command.file_count = optind < argc ? (size_t)(argc - optind) : 1;
-    resolve_partial_reading(&command, compress_given);
+                            .range_end = KTZ_UNKNOWN,
+                            .files = standard_input,
+                            .file_count = 1};
+    reading state = {.command = &command};
+    read_words(&state, argc, argv);
+    resolve_partial_reading(&command, state.compress_given);
     resolve_output(&command);
-    habits_finish(&foreign, &command);
+    habits_finish(&state.foreign, &command);
     if (command.action == ACTION_COMPRESS) {
         cli_check_codec_flags(&command.options);
     }

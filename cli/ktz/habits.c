@@ -7,6 +7,7 @@
 #include "codec/base/limits.h"
 #include "codec/write/settings.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -123,15 +124,25 @@ void habits_add_names(option_names *names)
 
 /* ---- Values ---- */
 
-void habits_take_digit(habits *state, command_line *command, int digit, bool word_goes_on)
+/* Digits that stand together are one number. But release 1 took those after a letter one by one,
+ * unless one was 0, and such words keep their meaning. */
+static void take_digit(habits *state, command_line *command, uint32_t digit)
 {
-    const uint32_t level = 10 * state->level_so_far + (uint32_t)(digit - '0');
+    const bool split = state->after_letter && state->level_so_far != 0 && digit != 0;
+    const uint32_t level = split ? digit : 10 * state->level_so_far + digit;
     if (level > HIGHEST_ZSTD_LEVEL) {
         cli_usage_error("levels go from 1 to %d; 0 counts as 1, and 10 to %d as %d", KTZ_LEVEL_MAX,
                         HIGHEST_ZSTD_LEVEL, KTZ_LEVEL_MAX);
     }
     command->options.level = (uint32_t)ktz_min(ktz_max(level, 1), KTZ_LEVEL_MAX);
-    state->level_so_far = word_goes_on ? level : 0;
+    state->level_so_far = level;
+    state->split_level = split ? level : 0;
+}
+
+void habits_end_word(habits *state)
+{
+    state->level_so_far = 0;
+    state->after_letter = false;
 }
 
 /* xz also takes "max" for no limit, and a percentage of the machine's memory. */
@@ -204,7 +215,12 @@ static void refuse_if_listed(int code)
 
 bool habits_take_flag(habits *state, command_line *command, int code, const char *value)
 {
+    if (code >= '0' && code <= '9') {
+        take_digit(state, command, (uint32_t)(code - '0'));
+        return true;
+    }
     state->level_so_far = 0;
+    state->after_letter = true;
     refuse_if_listed(code);
     switch (code) {
     case FLAG_FAST:
@@ -270,6 +286,12 @@ static void raise_level(ktz_options *options)
 void habits_finish(const habits *state, command_line *command)
 {
     const bool compresses = command->action == ACTION_COMPRESS;
+    const uint32_t level = command->options.level;
+    if (compresses && level != 0 && level == state->split_level && level != KTZ_LEVEL_MAX) {
+        cli_warning("warning: using level %" PRIu32 ", since after a letter only the last digit "
+                    "counts; give a level above 9 as a word of its own, such as -12",
+                    level);
+    }
     if (state->extreme && compresses) {
         cli_check_codec_flags(&command->options);
         raise_level(&command->options);

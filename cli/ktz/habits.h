@@ -13,17 +13,19 @@ typedef struct habits {
     bool extreme;
     uint64_t limit[2];     /* of memory, for decompressing and for compressing */
     uint32_t level_so_far; /* while a number such as the 19 of -19k is being read */
+    bool after_letter;     /* the present word has had a flag that is no digit */
+    uint32_t split_level;  /* the level, if the last digit of a number such as -k12 gave it */
 } habits;
 
 extern const char habits_help[];
 
 void habits_add_names(option_names *names);
 
-/* Takes one digit of a level. `word_goes_on` says that more letters follow it in the same word. */
-void habits_take_digit(habits *state, command_line *command, int digit, bool word_goes_on);
-
-/* Call it for every other flag. Returns false if that has a meaning of ktz's own. */
+/* Call it for every flag. Returns false if that has a meaning of ktz's own. */
 bool habits_take_flag(habits *state, command_line *command, int code, const char *value);
+
+/* Call it after the last flag of each word. */
+void habits_end_word(habits *state);
 
 void habits_finish(const habits *state, command_line *command);
 

@@ -18,7 +18,8 @@ test_each_spelling_gives_its_level() {
 -10 in|-9
 --ultra -22 in|-9
 -12k in|-9
--kq21 in|-9
+-kq20 in|-9
+-k19 in|-9
 -T0 -13 in|-9
 -k in -14|-9
 -1 -3 in|-3
@@ -71,6 +72,27 @@ test_the_abbreviations_of_release_1_keep_their_meaning() {
     ktz --te in.ktz && ktz --li in.ktz >list && ktz --re in.ktz
     ktz --ou=bits.ktz --met=comb-kt --block- 64 in
     ktz -c --method=comb-kt --block-bits=64 in | cmp - bits.ktz
+}
+
+test_digits_after_a_letter_keep_the_meaning_of_release_1() {
+    ktz-sample text 5000 >in
+    local flag
+    for flag in -k12 -k23 -1k123 -c95; do
+        expect_status 0 ktz -c --method=comb "$flag" in >out
+        expect_message "using level ${flag: -1},"
+        ktz -c --method=comb "-${flag: -1}" in | cmp - out
+    done
+    for flag in -k19 -qk12 '-k12 -3' '-k1 -2'; do
+        # shellcheck disable=SC2086 # several flags
+        expect_status 0 ktz -c $flag in >out
+        expect_silence
+    done
+}
+
+test_flags_end_at_two_dashes_or_as_posix_has_it() {
+    echo a >a && echo b >./-1 && echo c >c
+    expect_equal "$(echo input | ktz a -c - -1 c -- -1 | ktz -d | xargs)" "a input c b"
+    expect_equal "$(POSIXLY_CORRECT=1 ktz -c a -1 c | ktz -d | xargs)" "a b c"
 }
 
 make_tree() {
