@@ -24,8 +24,10 @@ typedef struct reading {
     bool compress_given;
 } reading;
 
+#define LETTERS_WITHOUT_VALUE "cdefhklnNqQrtvVz0123456789"
+
 /* The leading '-' keeps the words in their order, so that optind tells where each one ends. */
-static const char letters[] = "-:b:cdfhklo:qS:tvVz" CLI_CODEC_LETTERS HABIT_LETTERS;
+static const char letters[] = "-:b:B:C:D:F:M:o:S:T:" LETTERS_WITHOUT_VALUE;
 
 static const struct option own_names[] = {
     {"compress", no_argument, NULL, 'z'},
@@ -256,6 +258,22 @@ static void read_flag(reading *state, int code, const char *value)
     }
 }
 
+/* As in zstd, flags without a value may follow the number, as in -T0c. */
+static void read_thread_count(reading *state, const char *value)
+{
+    const size_t digits = strspn(value, "0123456789");
+    const char *rest = value + digits;
+    if (digits == 0 || rest[strspn(rest, LETTERS_WITHOUT_VALUE)] != '\0') {
+        rest = strchr(value, '\0');
+    }
+    char *count = cli_need(strndup(value, (size_t)(rest - value)));
+    read_flag(state, 'T', count);
+    free(count);
+    for (; *rest != '\0'; rest++) {
+        read_flag(state, *rest, "");
+    }
+}
+
 /* The operands are gathered at the start of argv, over words that have been read. */
 static void read_words(reading *state, int argc, char **argv)
 {
@@ -273,6 +291,12 @@ static void read_words(reading *state, int argc, char **argv)
          word = optind) {
         if (code == OPERAND) {
             files[count++] = optarg;
+        } else if (code == 'T') {
+            read_thread_count(state, optarg);
+        } else if (code == 'C' && optarg == NULL && optind < argc &&
+                   habits_is_checksum_name(argv[optind])) {
+            /* zstd's --check takes no value, but xz's does. */
+            read_flag(state, code, argv[optind++]);
         } else {
             read_flag(state, code, optarg);
         }

@@ -16,6 +16,7 @@
 enum {
     FLAG_FAST = 0x400,
     FLAG_SINGLE_THREAD,
+    FLAG_AUTO_THREADS,
     FLAG_PROGRESS,
     FLAG_NO_PROGRESS,
     FLAG_SPARSE,
@@ -34,6 +35,7 @@ static const struct option accepted[] = {
     {"memlimit-compress", required_argument, NULL, FLAG_MEMLIMIT_COMPRESS},
     {"memlimit-decompress", required_argument, NULL, FLAG_MEMLIMIT_DECOMPRESS},
     {"single-thread", no_argument, NULL, FLAG_SINGLE_THREAD},
+    {"auto-threads", required_argument, NULL, FLAG_AUTO_THREADS},
     {"progress", no_argument, NULL, FLAG_PROGRESS},
     {"no-progress", no_argument, NULL, FLAG_NO_PROGRESS},
     {"sparse", no_argument, NULL, FLAG_SPARSE},
@@ -180,9 +182,19 @@ static void set_limit(habits *state, int code, const char *text)
     }
 }
 
+static bool is_own_checksum(const char *name)
+{
+    return strcmp(name, "crc32") == 0 || strcmp(name, "crc64") == 0;
+}
+
+bool habits_is_checksum_name(const char *word)
+{
+    return is_own_checksum(word) || strcmp(word, "sha256") == 0 || strcmp(word, "none") == 0;
+}
+
 static void check_checksum_name(const char *name)
 {
-    if (name == NULL || strcmp(name, "crc32") == 0 || strcmp(name, "crc64") == 0) {
+    if (name == NULL || is_own_checksum(name)) {
         return;
     }
     cli_usage_error("--check=%s is not supported: %s", name,
@@ -195,6 +207,15 @@ static void check_format_name(const char *name)
     if (strcmp(name, "ktz") != 0 && strcmp(name, "auto") != 0) {
         cli_usage_error("--format=%s is not supported: ktz reads and writes only its own format",
                         name);
+    }
+}
+
+static void check_core_kind(const char *kind)
+{
+    if (strcmp(kind, "logical") != 0) {
+        cli_usage_error("--auto-threads=%s is not supported: ktz counts logical cores; use -T to "
+                        "set the number of threads",
+                        kind);
     }
 }
 
@@ -243,6 +264,9 @@ bool habits_take_flag(habits *state, command_line *command, int code, const char
         return true;
     case FLAG_SINGLE_THREAD:
         command->options.threads = 1;
+        return true;
+    case FLAG_AUTO_THREADS:
+        check_core_kind(value);
         return true;
     case FLAG_PROGRESS:
     case FLAG_NO_PROGRESS:

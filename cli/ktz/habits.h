@@ -6,8 +6,6 @@
 #include "cli/ktz/option_names.h"
 #include "cli/ktz/request.h"
 
-#define HABIT_LETTERS "0B:C:D:eF:M:nNQr"
-
 /* What cannot be applied until all the flags are read. Start with a zeroed one. */
 typedef struct habits {
     bool extreme;
@@ -20,6 +18,9 @@ typedef struct habits {
 extern const char habits_help[];
 
 void habits_add_names(option_names *names);
+
+/* Whether the word is a value of xz's --check. */
+bool habits_is_checksum_name(const char *word);
 
 /* Call it for every flag. Returns false if that has a meaning of ktz's own. */
 bool habits_take_flag(habits *state, command_line *command, int code, const char *value);

@@ -27,6 +27,9 @@ in -k -1 -2|-2
 -1k2 in|-2
 -19 --fast in|-1
 -T2 -1 in|-1
+-T0k1e in|-2
+-19T0q in|-9
+in --check crc32 --auto-threads=logical --check -1|-1
 -9e in|-9
 -e in|-6
 -e1 in|-2
@@ -53,11 +56,16 @@ test_a_promise_that_ktz_does_not_keep_is_refused() {
     echo data >in
     for flag in --rsyncable --adapt --adapt=min=3,max=9 -N --name --no-check --check=none -Csha256 \
         --ignore-check --pass-through --format=gzip -Fxz --patch-from=old -Ddict -B1M --filelist \
-        --files0 --output-dir-flat --lzma2=dict=1G --x86 --robot --exclude-compressed; do
+        --files0 --output-dir-flat --lzma2=dict=1G --x86 --robot --exclude-compressed \
+        --auto-threads=physical; do
         expect_status 2 ktz "$flag" in
         expect_message "^ktz: -.* is not supported: ktz"
     done
-    for flag in --fast=x --fast=0 -M0% -M101% -Mlots; do
+    for flag in none sha256; do
+        expect_status 2 ktz --check "$flag" in
+        expect_message "^ktz: --check=$flag is not supported"
+    done
+    for flag in --fast=x --fast=0 -M0% -M101% -Mlots -Tc -T0x -T0o --threads=0c; do
         expect_status 2 ktz "$flag" in
     done
     expect_files in
@@ -217,6 +225,9 @@ test_single_thread() {
     ktz-sample text 1100000 >in
     expect_status 0 ktz -1v --block=64K -T2 --single-thread in
     expect_message ', 1 thread\)'
+    expect_status 0 ktz -1 --block=64K -T1vc in >out
+    expect_message ', 1 thread\)'
+    cmp out in.ktz
 }
 
 test_synchronous_syncs_the_output() {
