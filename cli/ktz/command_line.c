@@ -245,9 +245,11 @@ static void resolve_output(command_line *command)
 
 void check_input_count(const command_line *command)
 {
-    if (!cli_is_standard_stream(command->output) && command->file_count > 1) {
-        cli_usage_error("-o takes one input; to join several, use -c");
+    if (cli_is_standard_stream(command->output) || command->file_count == 1) {
+        return;
     }
+    cli_usage_error("-o takes one input%s",
+                    command->file_count > 1 ? "; to join several, use -c" : ", and -r found none");
 }
 
 static void read_flag(reading *state, int code, const char *value)

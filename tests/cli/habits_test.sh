@@ -131,6 +131,8 @@ test_recursion_in_both_directions() {
     diff -r original tree
     ktz -r tree/empty
     expect_status 2 ktz -r -o one.ktz tree
+    expect_status 2 ktz -r -o one.ktz tree/empty
+    expect_message 'found none'
     expect_status 1 ktz tree
     expect_message 'is a directory'
 }
