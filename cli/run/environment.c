@@ -1,6 +1,7 @@
 #include "cli/run/environment.h"
 
 #include "cli/common/message.h"
+#include "codec/base/os/linux.h"
 #include "filter/plugin/names.h"
 
 #include <errno.h>
@@ -24,9 +25,9 @@ static char *find_plugin_folder(void)
 {
     static const char *const places[] = {KTZ_INSTALLED_PLUGIN_FOLDER,
                                          "../lib/ktz" /* in the build tree */};
-    char *own_folder = realpath("/proc/self/exe", NULL);
+    char *own_folder = realpath(KTZ_OWN_PROGRAM_LINK, NULL);
     if (own_folder == NULL) {
-        cli_system_error("/proc/self/exe", "cannot find the plug-in", errno);
+        cli_system_error(KTZ_OWN_PROGRAM_LINK, "cannot find the plug-in", errno);
         return NULL;
     }
     *strrchr(own_folder, '/') = '\0';
@@ -56,7 +57,7 @@ static char *name_by_descriptor(const char *folder)
         cli_system_error(folder, "cannot open", errno);
         return NULL;
     }
-    return cli_format("/proc/self/fd/%d", fd);
+    return cli_format("%s", ktz_link_to_descriptor(fd).path);
 }
 
 static bool set_variable(const char *name, const char *value)

@@ -2,7 +2,6 @@
 
 #include "codec/base/limits.h"
 #include "codec/base/os/linux.h"
-#include "codec/threads/system_limits.h"
 
 #include <sys/resource.h>
 

@@ -84,11 +84,13 @@ test_a_crowded_folder_is_found() {
 test_a_call_that_only_linux_has_is_found_outside_its_module() {
     make_project
     mkdir codec/base/os
-    printf '%s\n' '#include <sys/xattr.h>' 'int flags = O_PATH;' >codec/base/os/linux.c
+    printf '%s\n' '#include <sys/xattr.h>' 'int flags = O_PATH;' 'char *self = "/proc/self";' \
+        >codec/base/os/linux.c
     "$CHECK" .
     cp codec/base/os/linux.c cli/tar/disk.c
     expect_breach '^cli/tar/disk.c uses <sys/xattr.h>'
     expect_breach '^cli/tar/disk.c uses O_PATH'
+    expect_breach '^cli/tar/disk.c uses "/proc/'
 }
 
 run_tests

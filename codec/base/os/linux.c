@@ -16,22 +16,18 @@
 
 /* ---- Files ---- */
 
-typedef struct proc_path {
-    char text[32];
-} proc_path;
-
-/* An ordinary user can give a name to an unnamed file only through this path. */
-static proc_path format_proc_path(int fd)
+ktz_descriptor_link ktz_link_to_descriptor(int fd)
 {
-    proc_path path;
-    (void)snprintf(path.text, sizeof path.text, "/proc/self/fd/%d", fd);
-    return path;
+    ktz_descriptor_link link;
+    (void)snprintf(link.path, sizeof link.path, "/proc/self/fd/%d", fd);
+    return link;
 }
 
+/* An ordinary user can give a name to an unnamed file only through its descriptor's link. */
 int ktz_open_unnamed(int directory, const char *folder, int flags, mode_t mode)
 {
     const int fd = openat(directory, folder, flags | O_TMPFILE | O_CLOEXEC, mode);
-    if (fd >= 0 && (flags & O_EXCL) == 0 && access(format_proc_path(fd).text, F_OK) != 0) {
+    if (fd >= 0 && (flags & O_EXCL) == 0 && access(ktz_link_to_descriptor(fd).path, F_OK) != 0) {
         (void)close(fd);
         errno = ENOTSUP;
         return -1;
@@ -41,7 +37,7 @@ int ktz_open_unnamed(int directory, const char *folder, int flags, mode_t mode)
 
 int ktz_link_unnamed(int fd, int directory, const char *name)
 {
-    return linkat(AT_FDCWD, format_proc_path(fd).text, directory, name, AT_SYMLINK_FOLLOW);
+    return linkat(AT_FDCWD, ktz_link_to_descriptor(fd).path, directory, name, AT_SYMLINK_FOLLOW);
 }
 
 int ktz_rename_no_replace(int directory, const char *from, const char *to)

@@ -1,4 +1,4 @@
-/* The calls that ktz makes and only Linux has. A port to another system starts here.
+/* The calls and the files that ktz uses and only Linux has. A port to another system starts here.
  *
  * They are written for any C library, glibc or musl. Like system calls, they return -1 and set
  * errno when they fail. */
@@ -16,6 +16,16 @@
 
 /* Opens a directory only to name files in it, which needs no right to read it. */
 #define KTZ_OPEN_TO_SEARCH (O_PATH | O_DIRECTORY | O_CLOEXEC)
+
+/* A symbolic link to the running program. */
+#define KTZ_OWN_PROGRAM_LINK "/proc/self/exe"
+
+typedef struct ktz_descriptor_link {
+    char path[32];
+} ktz_descriptor_link;
+
+/* A symbolic link to what a descriptor has open. It holds in any process that inherits that. */
+ktz_descriptor_link ktz_link_to_descriptor(int fd);
 
 /* Creates a file with no name in a folder, and returns its descriptor. `flags` has the access mode.
  * With O_EXCL the file can never get a name. Without it, ktz_link_unnamed can give it one. Not all
@@ -62,5 +72,23 @@ void *ktz_remap_pages(void *start, size_t size, size_t new_size);
 
 /* Has this process killed when its parent ends. */
 void ktz_end_with_parent(void);
+
+/* What is left to this process by the machine's available memory, and by its control groups, of
+ * version 1 or 2. Each is UINT64_MAX if there is no limit, or if it cannot be read. */
+typedef struct ktz_system_limits {
+    uint64_t cpus;   /* the CPU quota, rounded up to whole CPUs */
+    uint64_t memory; /* how many more bytes can be used */
+} ktz_system_limits;
+
+/* `root` is put before each path. It is "" except in tests. */
+ktz_system_limits ktz_read_system_limits(const char *root);
+
+/* What this process has mapped so far, in bytes. Each is 0 if it cannot be read. */
+typedef struct ktz_process_size {
+    uint64_t address_space;
+    uint64_t data;
+} ktz_process_size;
+
+ktz_process_size ktz_read_process_size(void);
 
 #endif

@@ -1,4 +1,7 @@
-#include "codec/threads/system_limits.h"
+/* The part of linux.h that reads the kernel's files: the available memory, the limits of control
+ * groups, and the size of this process. */
+#include "codec/base/basics.h"
+#include "codec/base/os/linux.h"
 
 #include <limits.h>
 #include <stdio.h>
