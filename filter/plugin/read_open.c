@@ -3,10 +3,12 @@
  * Where the signature can be seen without consuming it, another format goes to the stock function
  * untouched. A pipe or a tape is read by the stock function too, but for an inner archive of the
  * raw format, whose bytes the program's archive then gets through read_client.c. */
+#include "codec/base/os/linux.h"
 #include "filter/plugin/read_client.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -102,6 +104,15 @@ static bool can_seek(const struct stat *status)
     return S_ISREG(status->st_mode) || S_ISBLK(status->st_mode);
 }
 
+static bool name_has_suffix(int fd)
+{
+    char name[PATH_MAX] = "";
+    return readlink(ktz_link_to_descriptor(fd).path, name, sizeof name - 1) > 0 &&
+           ktz_plugin_has_suffix(name);
+}
+
+/* A file with ktz's suffix always goes to the filter. If its start is lost, parity may heal that,
+ * but libarchive would take zeros for an empty tar, and bsdtar -r would write over it. */
 static route route_descriptor(int fd)
 {
     struct stat status;
@@ -113,11 +124,11 @@ static route route_descriptor(int fd)
     }
     uint8_t head[KTZ_SIGNATURE_SIZE];
     const ssize_t size = pread(fd, head, sizeof head, lseek(fd, 0, SEEK_CUR));
-    return size > 0 && ktz_is_stream(head, (size_t)size) ? ROUTE_FILTER : ROUTE_STOCK;
+    const bool has_signature = size > 0 && ktz_is_stream(head, (size_t)size);
+    return has_signature || name_has_suffix(fd) ? ROUTE_FILTER : ROUTE_STOCK;
 }
 
-/* A FIFO or a tape must be opened only once. A file with ktz's suffix always goes to the filter:
- * if its start is lost, parity may heal that, and libarchive would take zeros for an empty tar. */
+/* A FIFO or a tape must be opened only once. The suffix may be that of a link to the file. */
 static route route_name(const char *name)
 {
     struct stat status;

@@ -131,6 +131,24 @@ test_bsdtar_does_not_append_to_a_ktz_archive() {
     expect_message 'Cannot append to compressed'
     expect_status 1 ktz-run bsdtar -uf data.ktz data/text
     cmp data.ktz before
+    expect_status 1 ktz-run bsdtar -rf new.ktz data/text
+    [[ ! -s new.ktz ]]
+}
+
+# bsdtar opens the archive itself for -r, and gives libarchive only the descriptor.
+test_an_archive_that_starts_with_zeros_is_not_taken_for_an_empty_tar() {
+    make_tree
+    ktz-tar --parity=20 -cf parity.ktz data
+    ktz-tar -cf bare.ktz data
+    local name
+    for name in parity.ktz bare.ktz; do
+        head -c 1024 /dev/zero | overwrite $name 0
+        cp $name before
+        expect_status 1 ktz-run bsdtar -rf $name data/text
+        cmp $name before
+    done
+    expect_status 1 ktz-run bsdtar -tf - <bare.ktz
+    ktz-run bsdtar -xOf - data/text <parity.ktz 2>log | cmp - data/text
 }
 
 test_a_listing_skips_the_data_of_large_members() {
