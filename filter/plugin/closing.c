@@ -3,17 +3,25 @@
 
 #include <stdlib.h>
 
+/* This getter is the only call that tells whether a writer has failed. */
+static bool is_given_up(const ktz_plugin_state *state)
+{
+    return state->writes_ktz && archive_write_get_bytes_per_block(state->archive) == ARCHIVE_FATAL;
+}
+
 /* Only ktz_archive_finish writes the end marker, and reports a failed write. */
 static int close_filter(ktz_plugin_state *state)
 {
     if (state->closed) {
         return state->writes_ktz && state->error.status != KTZ_OK ? ARCHIVE_FATAL : ARCHIVE_OK;
     }
+    const bool failed_before = is_given_up(state) || state->error.status != KTZ_OK;
     state->closed = state->busy = true;
     const int result = state->writes_ktz ? ktz_archive_finish(state->filter)
                                          : ktz_stock.archive_read_close(state->archive);
     const int client_result = ktz_plugin_close_client(state);
     state->busy = false;
+    state->failure_unseen = !failed_before && state->error.status != KTZ_OK;
     return result < client_result ? result : client_result;
 }
 
@@ -24,23 +32,15 @@ static int close_archive(struct archive *archive)
                                                   : ktz_stock.archive_read_close(archive);
 }
 
-/* The archive's message goes with it, so the program cannot show a failure that is new here.
- *
- * libarchive's free succeeds for a reader, and for a writer that has already failed. Programs count
+/* libarchive's free succeeds for a reader, and for a writer that has already failed. Programs count
  * on that: after any other result, Python's libarchive-c reads the freed archive. */
 static int close_before_free(ktz_plugin_state *state)
 {
     if (state->filter == NULL || state->closed) {
         return ARCHIVE_OK;
     }
-    /* This getter is the only call that tells whether a writer has failed. */
-    const bool given_up =
-        state->writes_ktz && archive_write_get_bytes_per_block(state->archive) == ARCHIVE_FATAL;
-    const bool reported = given_up || state->error.status != KTZ_OK;
+    const bool given_up = is_given_up(state);
     const int result = close_filter(state);
-    if (!reported && state->error.status != KTZ_OK) {
-        fprintf(stderr, "ktz-run: %s\n", state->error.message);
-    }
     return state->writes_ktz && !given_up ? result : ARCHIVE_OK;
 }
 
@@ -51,6 +51,10 @@ static int free_archive(struct archive *archive)
         return ktz_stock.archive_free(archive);
     }
     const int close_result = close_before_free(state);
+    /* Many programs check each write but not the close, where ktz writes all of a small archive. */
+    if (state->failure_unseen) {
+        fprintf(stderr, "ktz-run: %s\n", state->error.message);
+    }
     if (state->client.free != NULL) {
         state->client.free(archive, state->client.data);
     }

@@ -45,6 +45,7 @@ typedef struct ktz_plugin_state {
     ktz_archive *filter;       /* set once libktz-archive has opened the archive */
     bool is_ktz;               /* the filter does not just pass another format through */
     bool closed;
+    bool failure_unseen;      /* the close failed, and the program has not asked why */
     ktz_plugin_client client; /* in use, if `client_open` */
     bool client_open;
 

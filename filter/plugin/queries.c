@@ -75,7 +75,10 @@ const char *archive_compression_name(struct archive *a)
 /* libarchive may replace the filter's message with a vaguer one of its own. */
 const char *archive_error_string(struct archive *a)
 {
-    const ktz_plugin_state *state = ktz_plugin_find(a);
-    return state != NULL && state->error.status != KTZ_OK ? state->error.message
-                                                          : ktz_stock.archive_error_string(a);
+    ktz_plugin_state *state = ktz_plugin_find(a);
+    if (state == NULL || state->error.status == KTZ_OK) {
+        return ktz_stock.archive_error_string(a);
+    }
+    state->failure_unseen = false;
+    return state->error.message;
 }

@@ -88,6 +88,7 @@ test_a_failed_write_fails_and_keeps_the_older_archive() {
     ln -s /dev/full full.ktz
     expect_status 1 ktz-run bsdtar -cf full.ktz data
     expect_message 'No space left'
+    expect_equal "$(grep -c 'No space left' "$STDERR")" 1
     find data | expect_status 1 ktz-run bsdcpio -o -O full.ktz
     expect_message 'No space left'
     expect_status 1 ktz-run bsdtar -cf nowhere/a.ktz data
@@ -98,6 +99,28 @@ test_a_failed_write_fails_and_keeps_the_older_archive() {
     expect_message 'too large'
     expect_equal "$(<old.ktz)" older
     expect_files data full.ktz old.ktz
+}
+
+test_a_failed_close_is_reported_if_the_program_ignores_it() {
+    need cc
+    cat >careless.c <<'END'
+#include <archive.h>
+int main(void)
+{
+    struct archive *archive = archive_write_new();
+    archive_write_set_format_pax(archive);
+    const int opened = archive_write_open_filename(archive, "out.ktz");
+    archive_write_close(archive);
+    archive_write_free(archive);
+    return opened;
+}
+END
+    cc careless.c -larchive -o careless
+    expect_status 0 ktz-run ./careless
+    expect_silence
+    ln -sf /dev/full out.ktz
+    expect_status 0 ktz-run ./careless
+    expect_message '^ktz-run: .*No space left'
 }
 
 test_damage_is_reported_or_healed() {
