@@ -48,6 +48,12 @@ static int end_open(ktz_plugin_state *state, int result)
 
 /* ---- Files and memory ---- */
 
+static bool is_dangling_link(const char *name)
+{
+    struct stat status;
+    return lstat(name, &status) == 0 && stat(name, &status) != 0 && errno == ENOENT;
+}
+
 int archive_write_open_filename(struct archive *a, const char *name)
 {
     ktz_plugin_state *state = find_writer(a, name);
@@ -56,6 +62,11 @@ int archive_write_open_filename(struct archive *a, const char *name)
     }
     ktz_archive_options options;
     name = name != NULL && *name != '\0' ? name : NULL;
+    /* libktz-archive would replace the link, which may lead to a disk that is not mounted. */
+    if (name != NULL && is_dangling_link(name)) {
+        archive_set_error(a, ENOENT, "%s: cannot follow the link: %s", name, strerror(ENOENT));
+        return ARCHIVE_FATAL;
+    }
     return begin_open(state, &options)
                ? end_open(state, ktz_archive_write_open_filename(&state->filter, a, name, &options))
                : ARCHIVE_FATAL;

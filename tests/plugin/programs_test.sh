@@ -93,12 +93,16 @@ test_a_failed_write_fails_and_keeps_the_older_archive() {
     expect_message 'No space left'
     expect_status 1 ktz-run bsdtar -cf nowhere/a.ktz data
     expect_message 'No such file'
+    ln -s unmounted/backup link.ktz
+    expect_status 1 ktz-run bsdtar -cf link.ktz data
+    expect_message 'cannot follow the link'
+    [[ -L link.ktz ]]
 
     echo older >old.ktz
     expect_status 1 bash -c 'trap "" XFSZ; ulimit -f 8; exec ktz-run bsdtar -cf old.ktz data'
     expect_message 'too large'
     expect_equal "$(<old.ktz)" older
-    expect_files data full.ktz old.ktz
+    expect_files data full.ktz link.ktz old.ktz
 }
 
 test_a_failed_close_is_reported_if_the_program_ignores_it() {
