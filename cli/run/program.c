@@ -1,6 +1,7 @@
 #include "cli/run/program.h"
 
 #include "cli/common/message.h"
+#include "codec/base/os/linux.h"
 
 #include <elf.h>
 #include <fcntl.h>
@@ -61,6 +62,13 @@ static bool has_own_libarchive(const char *path, size_t size)
     return found;
 }
 
+/* Root has them all already. */
+static bool gains_capabilities(const char *path)
+{
+    const ktz_xattr_file file = {.path = path, .follow = true};
+    return getuid() != 0 && ktz_get_xattr(file, KTZ_CAPABILITY_ATTRIBUTE, NULL, 0) > 0;
+}
+
 const char *find_obstacle(const char *name)
 {
     struct stat status;
@@ -72,6 +80,8 @@ const char *find_obstacle(const char *name)
     if (((status.st_mode & S_ISUID) != 0 && status.st_uid != getuid()) ||
         ((status.st_mode & S_ISGID) != 0 && status.st_gid != getgid())) {
         obstacle = "it changes its user or group, so the system preloads nothing into it";
+    } else if (gains_capabilities(path)) {
+        obstacle = "it has file capabilities, so the system preloads nothing into it";
     } else if (has_own_libarchive(path, (size_t)status.st_size)) {
         obstacle = "it has its own copy of libarchive, and does not use the shared library";
     }

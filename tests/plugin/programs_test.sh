@@ -260,6 +260,21 @@ test_a_program_with_its_own_libarchive_is_refused() {
     expect_status 0 ktz-run -f ./own
 }
 
+test_a_program_that_gains_privileges_is_refused() {
+    need setfattr setpriv
+    [[ $EUID -eq 0 ]] || skip "only root can give a file capabilities"
+    cp "$KTZ_BUILD/bin/ktz-run" . && cp /bin/true capable && cp /bin/true set-id
+    chmod a+rx . ktz-run capable set-id && chmod u+s set-id
+    # This is cap_wake_alarm=ep.
+    setfattr -n security.capability -v 0x0100000200000000000000000800000000000000 capable ||
+        skip "the file system keeps no capabilities"
+    local as_user=(setpriv --reuid=65534 --regid=65534 --clear-groups)
+    expect_status 125 "${as_user[@]}" ./ktz-run ./capable
+    expect_message 'has file capabilities'
+    expect_status 125 "${as_user[@]}" ./ktz-run ./set-id
+    expect_message 'changes its user'
+}
+
 # As a Python wheel has it: under another name, and loaded for one module alone.
 test_a_renamed_libarchive_is_left_to_itself() {
     need python3

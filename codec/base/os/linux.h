@@ -45,6 +45,7 @@ int ktz_make_node(int directory, const char *name, mode_t mode, dev_t device);
 #define KTZ_LARGEST_XATTR ((size_t)65536)
 
 #define KTZ_ACL_ATTRIBUTE "system.posix_acl_access"
+#define KTZ_CAPABILITY_ATTRIBUTE "security.capability"
 
 typedef struct ktz_xattr_file {
     int fd;           /* used if `path` is NULL */
