@@ -136,4 +136,18 @@ test_later_files_in_a_directory_are_restored_like_the_first() {
     done
 }
 
+test_overwrite_gives_no_file_the_contents_of_two_members() {
+    mkdir out
+    echo old >out/a
+    ln out/a out/b
+    forge a.tar <<<'
+add("a", b"1")
+add("b", b"2")
+add("c", b"3")
+add("d", type=tarfile.LNKTYPE, linkname="c")
+add("c", b"4")'
+    ktz-tar -xf a.tar -C out --overwrite
+    expect_equal "$(cat out/{a,b,c,d})" 1243
+}
+
 run_tests

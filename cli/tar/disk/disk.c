@@ -32,6 +32,7 @@ bool tar_disk_close(tar_disk *disk)
     tar_cursor_reset(&disk->cursor);
     tar_cursor_reset(&disk->link_cursor);
     tar_directory_links_free(&disk->links);
+    tar_name_set_free(&disk->claimed);
     return good;
 }
 
@@ -194,7 +195,7 @@ tar_outcome tar_disk_write(tar_disk *disk, tar_target target, const tar_member *
     }
     tar_old_file old;
     if (disk->rules.write_in_place && S_ISREG(member->mode) &&
-        tar_open_old_file(&old, place.parent, place.base)) {
+        tar_open_old_file(&old, &disk->claimed, place.parent, place.base)) {
         return write_in_place(disk, target, member, contents, &old);
     }
     tar_update_parent_facts(&disk->parent, &disk->cursor, place.parent, &disk->directories);
@@ -244,6 +245,9 @@ tar_outcome tar_disk_link(tar_disk *disk, tar_target target, const char *origina
         cli_error("%s: cannot link to %s: %s", tar_target_text(target), original,
                   number == ELOOP ? "its path leads through a symbolic link" : strerror(number));
         return TAR_FAILED;
+    }
+    if (disk->rules.write_in_place) {
+        tar_claim_file(&disk->claimed, place.parent, disk->temporary.name);
     }
     return end_temporary(disk, target, place, true, TAR_DONE);
 }

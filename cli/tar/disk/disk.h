@@ -37,6 +37,7 @@ typedef struct tar_disk {
     tar_cursor link_cursor; /* for the files that hard links lead to */
     ktz_temporary temporary;
     tar_directories directories;
+    tar_name_set claimed;    /* see tar_claim_file */
     tar_parent_facts parent; /* of the directory that the cursor is in */
 } tar_disk;
 

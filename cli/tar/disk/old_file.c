@@ -28,11 +28,25 @@ static bool is_own_file(const struct stat *status)
     return S_ISREG(status->st_mode) && (geteuid() == 0 || geteuid() == status->st_uid);
 }
 
-/* The first look keeps a device from being opened at all. */
-bool tar_open_old_file(tar_old_file *file, int parent, const char *name)
+static bool claim(tar_name_set *claimed, const struct stat *status)
+{
+    return status->st_nlink == 1 || tar_name_set_add(claimed, tar_identity_of(status).text);
+}
+
+void tar_claim_file(tar_name_set *claimed, int parent, const char *name)
 {
     struct stat status;
-    if (fstatat(parent, name, &status, AT_SYMLINK_NOFOLLOW) != 0 || !is_own_file(&status)) {
+    if (fstatat(parent, name, &status, AT_SYMLINK_NOFOLLOW) == 0) {
+        claim(claimed, &status);
+    }
+}
+
+/* The first look keeps a device from being opened at all. */
+bool tar_open_old_file(tar_old_file *file, tar_name_set *claimed, int parent, const char *name)
+{
+    struct stat status;
+    if (fstatat(parent, name, &status, AT_SYMLINK_NOFOLLOW) != 0 || !is_own_file(&status) ||
+        !claim(claimed, &status)) {
         return false;
     }
     file->fd = openat(parent, name, O_WRONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);

@@ -3,7 +3,7 @@
 #ifndef KTZ_CLI_TAR_DISK_OLD_FILE_H
 #define KTZ_CLI_TAR_DISK_OLD_FILE_H
 
-#include <stdbool.h>
+#include "cli/tar/member/name_set.h"
 
 /* The caller closes both. */
 typedef struct tar_old_file {
@@ -13,7 +13,12 @@ typedef struct tar_old_file {
 
 /* Returns false, and leaves nothing open, unless the name is a regular file that this user owns and
  * can write to. No symbolic link is followed. */
-bool tar_open_old_file(tar_old_file *file, int parent, const char *name);
+bool tar_open_old_file(tar_old_file *file, tar_name_set *claimed, int parent, const char *name);
+
+/* `claimed` holds the files with several names that already stand for a member. Such a file is not
+ * opened for another member, whose contents would then appear under the first one's name too. This
+ * adds one that the run has linked to. */
+void tar_claim_file(tar_name_set *claimed, int parent, const char *name);
 
 /* Makes the file private, since its old mode may give more than the new one, and copies the scratch
  * file into it with its holes. Returns 0 or an errno value. */
