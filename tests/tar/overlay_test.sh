@@ -150,4 +150,19 @@ add("c", b"4")'
     expect_equal "$(cat out/{a,b,c,d})" 1243
 }
 
+test_a_link_to_a_skipped_member_is_made_only_to_the_same_file() {
+    small_tree
+    ln src/a.txt src/same
+    ktz-tar -1cf a.ktz src
+    rm src/same
+    ktz-tar -xf a.ktz --skip-old-files
+    [[ src/same -ef src/a.txt ]]
+    rm src/same
+    echo edited >src/a.txt
+    touch -d '1 hour' src/a.txt
+    expect_status 1 ktz-tar -xf a.ktz --skip-old-files
+    expect_message 'src/same: is a hard link to src/a.txt'
+    [[ ! -e src/same ]]
+}
+
 run_tests

@@ -28,6 +28,7 @@ bool tar_restore_close(tar_restore *restore, bool partial)
     bool good = tar_finish_cpio_links(&restore->cpio_links, &restore->disk, partial);
     good &= tar_disk_close(&restore->disk);
     tar_name_set_free(&restore->failed_names);
+    tar_name_set_free(&restore->skipped_names);
     tar_name_set_free(&restore->new_names);
     return good;
 }
@@ -50,11 +51,12 @@ static tar_outcome refuse(const char *name, const char *reason)
     return TAR_FAILED;
 }
 
-static tar_outcome keep_old_file(const tar_restore *restore, const char *name)
+static tar_outcome keep_old_file(tar_restore *restore, const char *name)
 {
     if (restore->options->old_files == TAR_KEEP_OLD) {
         return refuse(name, "already exists");
     }
+    tar_name_set_add(&restore->skipped_names, name);
     tar_warn(TAR_WARN_EXISTING_FILE, name, "already exists, and is skipped");
     return TAR_DONE;
 }
@@ -66,9 +68,10 @@ static tar_outcome keep_old_file(const tar_restore *restore, const char *name)
 static bool has_original(tar_restore *restore, const tar_extraction *link, tar_target original)
 {
     struct stat status;
+    const bool is_old = link->lone_link || tar_name_set_has(&restore->skipped_names, original.name);
     return !tar_name_set_has(&restore->failed_names, original.name) &&
-           (!link->lone_link || (tar_disk_status(&restore->disk, original, &status) &&
-                                 status.st_mtime == link->member->modified.seconds));
+           (!is_old || (tar_disk_status(&restore->disk, original, &status) &&
+                        status.st_mtime == link->member->modified.seconds));
 }
 
 /* `old` is the file that has the link's name now, or NULL. */

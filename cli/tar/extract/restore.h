@@ -11,8 +11,9 @@ typedef struct tar_restore {
     struct stat archive_file;
     tar_disk disk;
     tar_cpio_links cpio_links;
-    tar_name_set failed_names; /* those on the disk whose last member was not restored */
-    tar_name_set new_names;    /* those that this run has restored, with -k */
+    tar_name_set failed_names;  /* those on the disk whose last member was not restored */
+    tar_name_set skipped_names; /* those that --skip-old-files has left as they were */
+    tar_name_set new_names;     /* those that this run has restored, with -k */
     bool told_of_slash;
 } tar_restore;
 
