@@ -96,9 +96,15 @@ test_a_program_that_fails_is_an_error_and_keeps_the_older_archive() {
     expect_equal "$(files_in .)" "a older src src/big"
 }
 
-test_a_program_that_reads_nothing_is_an_error_even_if_the_pipe_holds_all() {
+test_a_program_that_stops_early_is_an_error_even_if_the_pipe_holds_all() {
     small_tree
-    expect_status 1 ktz-tar -I 'sleep 0.1' -cf a src
+    local program
+    for program in 'sleep 0.1' 'head -c 1000' '{ head -c 1000; exit 1; } | cat'; do
+        expect_status 1 ktz-tar -I "$program" -cf a src
+        expect_message 'did not take all of its input'
+    done
+    expect_status 1 ktz-tar -I 'cat >/dev/null' -cf a src
+    expect_message 'wrote nothing'
     [[ ! -e a ]]
 }
 

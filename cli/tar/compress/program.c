@@ -52,7 +52,10 @@ static bool start(tar_program *program)
                                fcntl(input[1], F_SETFL, O_NONBLOCK) == 0
                            ? spawn_shell(program, input[0], output[1])
                            : errno;
-    close_fd(&input[0]);
+    if (number != 0 || program->sink.write == NULL) {
+        close_fd(&input[0]);
+    }
+    program->unread_fd = input[0];
     close_fd(&output[1]);
     program->input_fd = input[1];
     program->output_fd = output[0];
@@ -105,6 +108,7 @@ void tar_program_close(tar_program *program)
 {
     if (program->command != NULL) {
         wait_for_end(program);
+        close_fd(&program->unread_fd);
         free(program->command);
         free(program->buffer);
         *program = (tar_program){0};
@@ -156,16 +160,30 @@ static int pass_output_on(tar_program *program)
                : program->sink.write(program->sink.context, program->buffer, size);
 }
 
+/* Call it once the program's output has ended. A small archive fits in the pipe, so that all of it
+ * was written does not prove that all was read. */
+static void check_compressor(tar_program *program, bool has_all_input)
+{
+    check_status(program);
+    uint8_t byte = 0;
+    size_t unread = 0;
+    if (!program->failed &&
+        (!has_all_input || ktz_fd_read(program->unread_fd, &byte, 1, &unread) != 0 || unread > 0)) {
+        cli_error("the compressor '%s' did not take all of its input", program->command);
+        program->failed = true;
+    }
+    if (!program->failed && !program->has_output) {
+        cli_error("the compressor '%s' wrote nothing", program->command);
+        program->failed = true;
+    }
+}
+
 int tar_program_write(tar_program *program, const void *data, size_t size)
 {
     int number = 0;
     for (size_t done = 0; number == 0 && done < size && !program->failed;) {
-        if (program->input_fd < 0) {
-            check_status(program);
-            if (!program->failed) {
-                cli_error("the compressor '%s' did not take all of its input", program->command);
-            }
-            program->failed = true;
+        if (program->input_fd < 0 || program->output_fd < 0) {
+            check_compressor(program, false);
         } else if (wait_for_pipes(program)) {
             number = pass_output_on(program);
         } else {
@@ -225,12 +243,10 @@ int tar_program_finish(tar_program *program)
         number = compresses ? pass_output_on(program)
                             : read_decompressed(program, unused, sizeof unused, &size);
     }
-    if (number == 0) {
+    if (number == 0 && compresses) {
+        check_compressor(program, true);
+    } else if (number == 0) {
         check_status(program);
-    }
-    if (number == 0 && compresses && !program->has_output && !program->failed) {
-        cli_error("the compressor '%s' wrote nothing", program->command);
-        program->failed = true;
     }
     return program->failed ? -1 : number;
 }

@@ -19,6 +19,9 @@ typedef struct tar_program {
     pid_t pid;     /* 0 once it has ended */
     int input_fd;  /* its standard input, or -1 once that is closed */
     int output_fd; /* its standard output, or -1 after the end of that */
+    /* Compressing: our copy of the other end of its standard input, or -1. It shows what the
+     * program has left unread. */
+    int unread_fd;
     bool has_output;
     bool failed;      /* this has been reported */
     ktz_sink sink;    /* compressing: where its output goes */
