@@ -114,8 +114,10 @@ test_transform_counts_matches_as_sed_does() {
     for expression in s s/a s/a/b y/a/b/ s/a/b/q 's/\(/b/' 's/a/\1/' flags=g "s/a/b\\"; do
         expect_status 2 renamed "$expression"
     done
-    expect_status 1 renamed 's/.*//'
-    expect_message 'leaves nothing of its name'
+    for expression in 's/.*//' 's,$,/,' 's/.*/./' 's,$,/..,'; do
+        expect_status 1 renamed "$expression"
+        expect_message 'leaves it no usable name'
+    done
 }
 
 test_exclusions_after_the_last_name_act_on_all() {

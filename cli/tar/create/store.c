@@ -184,12 +184,22 @@ static char *rename_member(const tar_store *store, tar_member *member)
     return name;
 }
 
+/* A name that ends in a slash, "." or ".." can only be a directory's. Readers would take the
+ * contents of such a file for headers, or could not restore it. */
+static bool has_usable_names(const tar_member *member)
+{
+    const char *slash = strrchr(member->name, '/');
+    const char *base = slash != NULL ? slash + 1 : member->name;
+    return (member->link_target == NULL || *member->link_target != '\0') &&
+           (S_ISDIR(member->mode) ||
+            (*base != '\0' && strcmp(base, ".") != 0 && strcmp(base, "..") != 0));
+}
+
 static tar_fit fit_member(tar_store *store, tar_member *member, const char *path)
 {
     tar_fit fit = TAR_DOES_NOT_FIT;
-    if (*member->name == '\0' || (member->link_target != NULL && *member->link_target == '\0')) {
-        cli_error("%s: --transform leaves nothing of its name or its target, so it is left out",
-                  path);
+    if (!has_usable_names(member)) {
+        cli_error("%s: --transform leaves it no usable name or target, so it is left out", path);
     } else {
         fit = tar_fit_member(member, store->options->format, path);
     }
