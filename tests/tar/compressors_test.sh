@@ -154,4 +154,18 @@ END
     expect_equal "$(ktz-tar -df a.ktz)" ""
 }
 
+test_an_appended_archive_is_not_passed_over_in_silence() {
+    small_tree
+    local name
+    for name in a.tgz a.tar; do
+        ktz-tar -caf "one-$name" src/a.txt
+        ktz-tar -caf "two-$name" src/sub/b.log
+        cat "one-$name" "two-$name" >"$name"
+        expect_equal "$(expect_status 0 ktz-tar -tf "$name")" src/a.txt
+        expect_message 'another archive follows its end'
+        expect_equal "$(expect_status 0 ktz-tar -itf "$name" | xargs)" "src/a.txt src/sub/b.log"
+        expect_silence
+    done
+}
+
 run_tests

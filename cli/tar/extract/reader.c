@@ -1,7 +1,11 @@
 #include "cli/tar/extract/reader.h"
 
 #include "cli/tar/extract/charset.h"
+#include "cli/tar/format/ustar.h"
 #include "filter/failure.h"
+
+/* No record is longer. */
+#define MOST_PADDING (16 * KTZ_MIB)
 
 /* ---- The member index ---- */
 
@@ -143,8 +147,28 @@ int tar_reader_format(const tar_reader *reader)
     return is_tar(reader) ? ARCHIVE_FORMAT_TAR : tar_foreign_format(&reader->foreign);
 }
 
+static bool another_tar_follows(tar_byte_stream *bytes)
+{
+    const uint8_t *block = NULL;
+    for (size_t padding = 0;
+         padding < MOST_PADDING && tar_peek(bytes, TAR_BLOCK, &block) >= TAR_BLOCK;
+         padding += TAR_BLOCK) {
+        if (ktz_ar_leading_zeros(block, TAR_BLOCK) < TAR_BLOCK) {
+            return tar_starts_archive(bytes);
+        }
+        tar_consume(bytes, TAR_BLOCK);
+    }
+    return false;
+}
+
 bool tar_reader_finish(tar_reader *reader)
 {
+    /* A plain tar on a pipe or a tape is not read beyond its end. */
+    if (is_tar(reader) && reader->tar.doubt == NULL &&
+        (is_compressed(reader) || ktz_ar_decoded_can_seek(reader->decoded)) &&
+        another_tar_follows(reader->tar.stream)) {
+        reader->tar.doubt = "another archive follows its end, and was not read; -i reads on";
+    }
     if (is_compressed(reader) && !tar_decompressor_finish(&reader->decompressor)) {
         return false;
     }
