@@ -114,6 +114,6 @@ void tar_refuse_action(int letter, int mode, const char *archive, const char *pr
     cli_usage_error(
         "-%c is not supported. Add another archive to the end of this one, and read the two "
         "with -i: ktz-tar -c%s%s%s%s PATH... >>%s",
-        letter, other, letter == 'u' ? " --newer-mtime=" : "",
-        letter == 'u' && !is_path ? "./" : "", letter == 'u' ? name : "", name);
+        letter, other, letter == 'u' ? " --newer=" : "", letter == 'u' && !is_path ? "./" : "",
+        letter == 'u' ? name : "", name);
 }

@@ -170,12 +170,14 @@ test_what_is_missing_is_refused_with_a_line_that_does_the_job() {
     expect_status 2 ktz-tar -rf a.ktz src
     expect_message 'with -i: ktz-tar -c PATH\.\.\. >>a.ktz$'
     expect_status 2 ktz-tar uf a.ktz src
-    expect_message 'ktz-tar -c --newer-mtime=./a.ktz PATH\.\.\. >>a.ktz$'
-    touch -d '1 hour ago' src/a.txt src/sub/b.log src/sub/deep/c.txt
-    touch -d '1 minute ago' a.ktz
+    expect_message 'ktz-tar -c --newer=./a.ktz PATH\.\.\. >>a.ktz$'
+    sleep 0.02
+    touch a.ktz
     echo new >src/a.txt
-    ktz-tar -c --newer-mtime=./a.ktz src >>a.ktz
-    expect_equal "$(ktz-tar -xiOf a.ktz | xargs)" "one two three new"
+    echo copied >src/old
+    touch -d '1 year ago' src/old
+    ktz-tar -c --newer=./a.ktz src >>a.ktz
+    expect_equal "$(ktz-tar -xiOf a.ktz | xargs)" "one two three new copied"
     expect_status 2 ktz-tar -rf a.tgz src
     expect_message 'ktz-tar -c -I gzip PATH\.\.\. >>a.tgz$'
     ktz-tar -czf a.tgz src/a.txt
