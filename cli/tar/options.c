@@ -10,6 +10,7 @@
 #include "cli/tar/option_values.h"
 
 #include <archive.h>
+#include <time.h>
 #include <unistd.h>
 
 int tar_exit_status(const tar_options *options, tar_status status)
@@ -411,6 +412,12 @@ static void check(const parser *self)
         cli_usage_error("standard input can give the archive or one list, but not more");
     }
     cli_check_codec_flags(&options->codec);
+    /* The clock of time() may lag a little. */
+    if (options->newer.known && options->newer.seconds > time(NULL) + 1) {
+        cli_warning("the date of --newer%s lies in the future; one in the past is written as "
+                    "'2 days ago' or 'last friday'",
+                    options->newer_by_ctime ? "" : "-mtime");
+    }
 }
 
 static int next_option(int argc, char **argv)

@@ -98,6 +98,10 @@ test_newer_by_a_relative_date_and_when_reading() {
     expect_equal "$(names_in a.ktz)" "${ALL/ src\/a.txt/}"
     ktz-tar -1cf a.ktz -N yesterday src
     expect_selection "src/ src/sub/ src/sub/b.log src/sub/deep/c.txt" --newer=yesterday
+    expect_status 0 ktz-tar -1cf a.ktz -N now src
+    expect_silence
+    expect_status 0 ktz-tar -1cf a.ktz -N '2 days' src
+    expect_message 'lies in the future'
 }
 
 # renamed EXPRESSION: what it makes of the name "xaxaxa".
