@@ -82,7 +82,7 @@ static const struct option names[] = {
     {"overwrite", no_argument, NULL, FLAG_OVERWRITE},
     {"no-overwrite-dir", no_argument, NULL, FLAG_NO_OVERWRITE_DIR},
     {"keep-directory-symlink", no_argument, NULL, FLAG_KEEP_DIRECTORY_SYMLINK},
-    {"selinux", no_argument, NULL, FLAG_DONE_ANYWAY},
+    {"selinux", no_argument, NULL, FLAG_SELINUX},
     {"force-local", no_argument, NULL, FLAG_DONE_ANYWAY},
     {"overwrite-dir", no_argument, NULL, FLAG_DONE_ANYWAY},
     {"delay-directory-restore", no_argument, NULL, FLAG_DONE_ANYWAY},

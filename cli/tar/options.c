@@ -78,6 +78,8 @@ static bool apply_switch(tar_options *options, int code)
                     {&options->attributes.numeric_owner, FLAG_NUMERIC_OWNER, true},
                     {&options->attributes.no_xattrs, FLAG_XATTRS, false},
                     {&options->attributes.no_xattrs, FLAG_NO_XATTRS, true},
+                    {&options->attributes.no_selinux, FLAG_SELINUX, false},
+                    {&options->attributes.no_selinux, FLAG_NO_SELINUX, true},
                     {&options->no_index, FLAG_NO_INDEX, true},
                     {&options->absolute_names, 'P', true},
                     {&options->verify, 'W', true},
@@ -184,9 +186,6 @@ static bool apply_member_option(tar_options *options, int code, const char *valu
     case FLAG_XATTRS_EXCLUDE:
         *TAR_PUSH(attributes->excluded_xattrs, const char *) = value;
         attributes->no_xattrs = false;
-        return true;
-    case FLAG_NO_SELINUX:
-        *TAR_PUSH(attributes->excluded_xattrs, const char *) = "security.selinux";
         return true;
     default:
         return false;

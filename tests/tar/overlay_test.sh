@@ -165,4 +165,13 @@ test_a_link_to_a_skipped_member_is_made_only_to_the_same_file() {
     [[ ! -e src/same ]]
 }
 
+test_the_last_word_on_selinux_counts() {
+    need_root
+    need setfattr
+    touch file
+    setfattr -n security.selinux -v system_u:object_r:tmp_t:s0 file || skip "files take no label"
+    expect_equal "$(ktz-tar -c -I cat --selinux --no-selinux file | grep -ac tmp_t)" 0
+    expect_equal "$(ktz-tar -c -I cat --no-selinux --selinux file | grep -ac tmp_t)" 1
+}
+
 run_tests

@@ -79,7 +79,8 @@ static bool matches_any(const ktz_array *patterns, const char *name)
 
 bool tar_wants_xattr(const tar_attribute_options *options, const char *name)
 {
-    return !options->no_xattrs && !matches_any(&options->excluded_xattrs, name) &&
+    return !options->no_xattrs && !(options->no_selinux && strcmp(name, "security.selinux") == 0) &&
+           !matches_any(&options->excluded_xattrs, name) &&
            (options->included_xattrs.count == 0 || matches_any(&options->included_xattrs, name));
 }
 

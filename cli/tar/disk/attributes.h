@@ -17,6 +17,7 @@ typedef struct tar_attribute_options {
     bool same_permissions;
     bool numeric_owner;
     bool no_xattrs;
+    bool no_selinux;
     bool no_acls;
     bool touch;
     ktz_array included_xattrs; /* patterns for their names; none stands for all */
