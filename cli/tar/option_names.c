@@ -92,30 +92,23 @@ static const struct option names[] = {
     CLI_CODEC_NAMES,
     {0}};
 
-/* These came after the first release. A script may abbreviate an older option to a word that one of
- * them starts with too, such as --wild or --verb, and that must keep its meaning. */
+/* The options of release 1. A script may abbreviate one to a word that a later option starts with
+ * too, such as --wild or --verb, and that must keep its meaning. */
 /* clang-format off */
-static const char *const newer_names[] = {
-    "absolute-names", "add-file", "after-date", "anchored", "append", "auto-compress",
-    "blocking-factor", "bzip2", "clamp-mtime", "compare", "compress", "delay-directory-restore",
-    "diff", "exclude-backups", "exclude-caches", "exclude-caches-all", "exclude-caches-under",
-    "exclude-tag", "exclude-tag-all", "exclude-tag-under", "exclude-vcs", "exit-status",
-    "force-local", "get", "group", "gunzip", "gzip", "hard-dereference", "ignore-case",
-    "ignore-failed-read", "keep-directory-symlink", "listed-incremental", "long", "lzip", "lzma",
-    "lzop", "mtime", "newer", "newer-mtime", "no-anchored", "no-auto-compress", "no-ignore-case",
-    "no-null", "no-overwrite-dir", "no-recompress", "no-selinux", "no-unquote",
-    "no-verbatim-files-from", "no-wildcards", "no-wildcards-match-slash", "overwrite",
-    "overwrite-dir", "owner", "pax-option", "posix", "read-full-records", "recompress",
-    "record-size", "recursion", "selinux", "show-stored-names", "show-transformed-names",
-    "skip-old-files", "sort", "totals", "transform", "uncompress", "ungzip", "unlink-first",
-    "unquote", "update", "use-compress-program", "verbatim-files-from", "verify", "warning",
-    "wildcards-match-slash", "xattrs-exclude", "xattrs-include", "xform", "xz", "zstd"};
+static const char *const older_names[] = {
+    "acls", "block", "block-bits", "codeword", "create", "dereference", "directory", "exclude",
+    "exclude-from", "extract", "file", "files-from", "format", "help", "ignore-zeros",
+    "keep-old-files", "level", "list", "markov-length", "markov-memory", "memlimit", "method",
+    "no-acls", "no-index", "no-recursion", "no-same-owner", "no-same-permissions", "no-xattrs",
+    "null", "numeric-owner", "one-file-system", "pad", "parity", "preserve-permissions", "quiet",
+    "salvage", "same-owner", "same-permissions", "sparse", "strip-components", "threads",
+    "to-stdout", "touch", "verbose", "version", "wildcards", "xattrs"};
 /* clang-format on */
 
-static bool is_newer(const char *name)
+static bool is_older(const char *name)
 {
-    for (size_t i = 0; i < KTZ_COUNT(newer_names); i++) {
-        if (strcmp(name, newer_names[i]) == 0) {
+    for (size_t i = 0; i < KTZ_COUNT(older_names); i++) {
+        if (strcmp(name, older_names[i]) == 0) {
             return true;
         }
     }
@@ -131,7 +124,7 @@ const struct option *tar_option_names_for(const char *word)
     }
     size_t count = 0;
     for (const struct option *name = names; name->name != NULL; name++) {
-        if (strncmp(name->name, word + 2, strcspn(word + 2, "=")) == 0 && !is_newer(name->name)) {
+        if (strncmp(name->name, word + 2, strcspn(word + 2, "=")) == 0 && is_older(name->name)) {
             older[count++] = *name;
         }
     }
