@@ -168,4 +168,19 @@ test_an_appended_archive_is_not_passed_over_in_silence() {
     done
 }
 
+test_zstd_gets_a_checksum() {
+    need zstd
+    small_tree
+    ktz-sample noise 300001 >src/noise
+    local options
+    for options in -Hpax -Hcpio '-b1 --threads=2'; do
+        # shellcheck disable=SC2086 # there may be two words
+        ktz-tar --zstd $options -cf a.zst src
+        [[ $(zstd -l a.zst) == *XXH64* ]]
+        zstd -qt a.zst
+    done
+    spoil a.zst 200000 10
+    expect_status 1 ktz-tar -tf a.zst >/dev/null
+}
+
 run_tests

@@ -87,6 +87,8 @@ static int open_other(tar_archive_writer *writer, cli_output *output)
         archive_write_free(writer->archive);
         writer->archive = new_raw_writer();
         command = tar_compressor_name(options->compressor);
+    } else if (options->compressor == TAR_ZSTD) {
+        writer->sink = tar_zstd_check_open(&writer->zstd_check, writer->sink);
     }
     if (command != NULL && !tar_program_compress(&writer->program, command, writer->sink)) {
         writer->stopped = true;
@@ -108,8 +110,9 @@ static void finish_other(tar_archive_writer *writer, bool *good)
         *good = tar_writer_put(writer, zeros, (size_t)ktz_min64(end - writer->size, sizeof zeros));
     }
     *good = *good && archive_write_close(writer->archive) == ARCHIVE_OK;
-    if (*good && !writer->stopped && has_program(writer)) {
-        stop_on_failure(writer, tar_program_finish(&writer->program));
+    if (*good && !writer->stopped) {
+        stop_on_failure(writer, has_program(writer) ? tar_program_finish(&writer->program)
+                                                    : tar_zstd_check_finish(&writer->zstd_check));
     }
     *good &= !writer->stopped;
 }
@@ -139,6 +142,7 @@ bool tar_writer_open(tar_archive_writer *writer, const tar_options *options, cli
 bool tar_writer_put(tar_archive_writer *writer, const void *data, size_t size)
 {
     writer->size += size;
+    tar_zstd_check_feed(&writer->zstd_check, data, size);
     writer->failed = writer->failed || archive_write_data(writer->archive, data, size) < 0;
     return !writer->failed;
 }

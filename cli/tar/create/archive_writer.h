@@ -5,6 +5,7 @@
 
 #include "cli/common/output_file.h"
 #include "cli/tar/compress/program.h"
+#include "cli/tar/compress/zstd_check.h"
 #include "cli/tar/options.h"
 #include "ktz_archive.h"
 
@@ -19,6 +20,7 @@ typedef struct tar_archive_writer {
     ktz_archive *filter; /* for ktz; the rest is for the others */
     ktz_sink sink;
     tar_program program;
+    tar_zstd_check zstd_check;
     bool stopped; /* nothing more may reach the output */
 } tar_archive_writer;
 
