@@ -99,7 +99,7 @@ static const char help_on_members[] =
 
 static const char help_end[] =
     "\n"
-    "      --totals            print the archive's size before compression\n"
+    "      --totals[=SIGNAL]   print the size before compression, at the end or on SIGNAL\n"
     "      --warning=KEYWORD   turn a kind of message on, or off with no-KEYWORD\n"
     "      --exit-status=gnu   give GNU tar's statuses; the default under the name tar\n"
     "      --help              show this text\n"

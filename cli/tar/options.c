@@ -8,6 +8,7 @@
 #include "cli/tar/member/warnings.h"
 #include "cli/tar/option_names.h"
 #include "cli/tar/option_values.h"
+#include "cli/tar/totals.h"
 
 #include <archive.h>
 #include <time.h>
@@ -203,11 +204,10 @@ static bool apply_report_option(tar_options *options, int code, const char *valu
         cli_change_verbosity(-1);
         return true;
     case FLAG_TOTALS:
-        if (value != NULL) {
-            cli_usage_error(
-                "--totals takes no signal here. GNU tar's does: tar -I ktz --totals=%s ...", value);
+        if (value != NULL && !tar_totals_on_signal(value)) {
+            cli_usage_error("--totals: '%s' is not one of HUP, INT, QUIT, USR1, USR2", value);
         }
-        options->totals = true;
+        options->totals |= value == NULL;
         return true;
     case FLAG_WARNING:
         if (!tar_set_warning(value)) {

@@ -4,7 +4,40 @@
 #include "cli/common/progress.h"
 
 #include <inttypes.h>
+#include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
+#include <string.h>
+
+static atomic_bool is_due;
+
+static void note_signal(int number)
+{
+    (void)number;
+    is_due = true;
+}
+
+bool tar_totals_on_signal(const char *name)
+{
+    static const struct {
+        const char *name;
+        int number;
+    } signals[] = {
+        {"HUP", SIGHUP}, {"INT", SIGINT}, {"QUIT", SIGQUIT}, {"USR1", SIGUSR1}, {"USR2", SIGUSR2}};
+    name += strncmp(name, "SIG", strlen("SIG")) == 0 ? strlen("SIG") : 0;
+    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
+        if (strcmp(name, signals[i].name) == 0) {
+            const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+            return sigaction(signals[i].number, &action, NULL) == 0;
+        }
+    }
+    return false;
+}
+
+bool tar_totals_are_due(void)
+{
+    return is_due && atomic_exchange(&is_due, false);
+}
 
 static uint64_t round_up(double value)
 {

@@ -67,6 +67,18 @@ test_totals() {
     expect_message '^Total bytes read: 5632 '
 }
 
+# shellcheck disable=SC2016 # the shell of -I expands it
+test_totals_on_a_signal() {
+    while_archiving 'kill -USR1 $PPID' 0 --totals=SIGUSR1
+    expect_equal "$(grep -c '^Total bytes written: ' "$STDERR")" 1
+    ktz-tar -caf a.tar src
+    expect_status 0 ktz-tar -tf a.tar --totals=HUP -I 'kill -HUP $PPID; cat; :' >/dev/null
+    expect_message '^Total bytes read: '
+    expect_status 0 ktz-tar -tf a.tar --totals=HUP >/dev/null
+    expect_silence
+    expect_status 2 ktz-tar -tf a.tar --totals=KILL
+}
+
 # The time that --mtime gives, in the same form as date prints it.
 stored_time() {
     ktz-tar -caf t.tar --mtime="$1" file && tar -tf t.tar --full-time -v | cut -c 29- | sed 's/^ *0 //; s/ *file$//'
@@ -188,7 +200,7 @@ test_what_is_missing_is_refused_with_a_line_that_does_the_job() {
     ktz-tar -c -I gzip src/sub/b.log >>a.tgz
     expect_equal "$(names_in a.tgz -i)" "src/a.txt src/sub/b.log"
     local option
-    for option in --remove-files -M --mode=u+w --totals=USR1 --pax-option=uid=0; do
+    for option in --remove-files -M --mode=u+w --pax-option=uid=0; do
         expect_status 2 ktz-tar -cf b.ktz "$option" src
         expect_message 'not supported|GNU tar'
     done

@@ -3,6 +3,7 @@
 #include "cli/common/message.h"
 #include "cli/common/progress.h"
 #include "cli/tar/format/ustar.h"
+#include "cli/tar/totals.h"
 
 #include <archive_entry.h>
 #include <errno.h>
@@ -127,8 +128,10 @@ static bool report_failure(const tar_archive_writer *writer)
 
 bool tar_writer_open(tar_archive_writer *writer, const tar_options *options, cli_output *output)
 {
-    *writer =
-        (tar_archive_writer){.options = options, .name = output->name, .archive = new_raw_writer()};
+    *writer = (tar_archive_writer){.options = options,
+                                   .name = output->name,
+                                   .archive = new_raw_writer(),
+                                   .start = cli_seconds()};
     /* To the raw format, the whole archive is the contents of one file. */
     struct archive_entry *whole = cli_need(archive_entry_new());
     archive_entry_set_filetype(whole, AE_IFREG);
@@ -141,6 +144,9 @@ bool tar_writer_open(tar_archive_writer *writer, const tar_options *options, cli
 
 bool tar_writer_put(tar_archive_writer *writer, const void *data, size_t size)
 {
+    if (tar_totals_are_due()) {
+        tar_print_totals("written", writer->size, writer->start);
+    }
     writer->size += size;
     tar_zstd_check_feed(&writer->zstd_check, data, size);
     writer->failed = writer->failed || archive_write_data(writer->archive, data, size) < 0;

@@ -15,6 +15,7 @@ typedef struct tar_archive_writer {
     const char *name; /* for messages */
     struct archive *archive;
     uint64_t size; /* so far, before compression */
+    double start;  /* from cli_seconds */
     bool failed;
 
     ktz_archive *filter; /* for ktz; the rest is for the others */

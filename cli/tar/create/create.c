@@ -104,7 +104,6 @@ static void warn_of_name(const tar_options *options)
 /* Returns false if it has printed an error, and the archive is not to be kept. */
 static bool write_members(creation *self, tar_roots *roots)
 {
-    const double start = cli_seconds();
     tar_walker walker = {
         .visit = visit, .context = self, .problems = &self->store.problems, .opens_files = true};
     cli_progress_begin(self->output.name, estimate_size(self->options, roots));
@@ -117,7 +116,7 @@ static bool write_members(creation *self, tar_roots *roots)
     const bool good = !self->refused && tar_writer_finish(&self->writer);
     cli_progress_end();
     if (good && self->options->totals) {
-        tar_print_totals("written", self->writer.size, start);
+        tar_print_totals("written", self->writer.size, self->writer.start);
     }
     return good;
 }

@@ -28,6 +28,7 @@ typedef struct run {
     const ktz_array *origins; /* for -W, or NULL */
     size_t members;           /* how many of them have come */
     tar_damage_report damage;
+    double start;       /* from cli_seconds */
     tar_step last_step; /* in the contents of the present member */
     bool passed_over;   /* a member was not selected */
     bool failed;
@@ -44,9 +45,17 @@ static void report_failure(run *self)
     self->failed = true;
 }
 
+static void print_totals_if_due(const run *self, bool in_any_case)
+{
+    if (tar_totals_are_due() || in_any_case) {
+        tar_print_totals("read", tar_reader_size(&self->reader), self->start);
+    }
+}
+
 static tar_step read_chunk(void *context, tar_chunk *chunk)
 {
     run *self = context;
+    print_totals_if_due(self, false);
     self->last_step = tar_read_chunk(&self->reader, chunk);
     return self->last_step;
 }
@@ -261,6 +270,7 @@ static bool handle_member(run *self)
 static bool read_members(run *self)
 {
     for (;;) {
+        print_totals_if_due(self, false);
         const tar_step step = tar_read_member(&self->reader);
         if (step == TAR_STEP_END) {
             return true;
@@ -350,7 +360,7 @@ static void finish_program(run *self)
 static void read_archive(run *self, const ktz_source *source, tar_roots *roots)
 {
     const tar_options *options = self->options;
-    const double start = cli_seconds();
+    self->start = cli_seconds();
     ktz_options codec = options->codec;
     ktz_archive_options archive_options = reader_options(self, &codec);
     tar_report_damage_of(&self->damage, self->input->name, &codec, &archive_options);
@@ -365,9 +375,7 @@ static void read_archive(run *self, const ktz_source *source, tar_roots *roots)
             finish_program(self);
         }
         tar_report_healing(&self->damage, &self->reader, self->failed);
-        if (options->totals) {
-            tar_print_totals("read", tar_reader_size(&self->reader), start);
-        }
+        print_totals_if_due(self, options->totals);
     }
     if (extracts_to_disk(options)) {
         self->failed |= !tar_restore_close(&self->restore, self->passed_over || self->failed);

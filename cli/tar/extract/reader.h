@@ -48,7 +48,7 @@ tar_step tar_read_chunk(tar_reader *reader, tar_chunk *chunk);
 /* After the last member, this checks that the input is whole to its end. */
 bool tar_reader_finish(tar_reader *reader);
 
-/* After the finish: the bytes of the archive, without its compression. */
+/* The bytes of the archive so far, without its compression. */
 uint64_t tar_reader_size(const tar_reader *reader);
 
 /* Why the last call did not succeed. */
