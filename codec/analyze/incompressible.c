@@ -12,6 +12,8 @@
  */
 #include "codec/analyze/incompressible.h"
 
+#include "codec/base/random.h"
+
 #define CHUNK KTZ_NOISE_CHUNK
 #define SHORT_SKIP (4 * CHUNK)
 #define LONG_SKIP (16 * CHUNK)
@@ -148,4 +150,34 @@ bool ktz_detect_noise(ktz_noise_detector *detector, const uint8_t *data, size_t 
     detector->run_length += *length;
     detector->run_end = start + *length;
     return true;
+}
+
+/* The strings of 8 bytes that are looked at start with one byte, and have one hash in so many. Both
+ * conditions depend on the string alone, so all of its copies are seen. */
+bool ktz_noise_recurs(const uint8_t *data, size_t size)
+{
+    enum {
+        FIRST_BYTE = 0xA7,
+        SLOTS = 4096
+    };
+    uint32_t seen[SLOTS] = {0};
+    const size_t one_in = size / 256 / (SLOTS / 2) + 1;
+    size_t strings = 0;
+    size_t repeats = 0;
+    for (size_t next = 0; next + 8 <= size;) {
+        const uint8_t *string = memchr(data + next, FIRST_BYTE, size - 7 - next);
+        if (string == NULL) {
+            break;
+        }
+        next = (size_t)(string - data) + 1;
+        uint64_t state = ktz_load64(string);
+        const uint64_t hash = ktz_random(&state);
+        const uint32_t check = (uint32_t)hash;
+        if ((hash >> 32) % one_in == 0) {
+            strings++;
+            repeats += seen[check % SLOTS] == check;
+            seen[check % SLOTS] = check;
+        }
+    }
+    return 64 * repeats > strings;
 }

@@ -29,4 +29,8 @@ bool ktz_noise_detector_init(ktz_noise_detector *detector, ktz_arena *arena, siz
 bool ktz_detect_noise(ktz_noise_detector *detector, const uint8_t *data, size_t start, size_t end,
                       size_t *length);
 
+/* Whether more than about a 64th of some noise has occurred before in it, however far back, as the
+ * entries of a list of hashes do. This takes far less time than any search for the repeats. */
+bool ktz_noise_recurs(const uint8_t *data, size_t size);
+
 #endif

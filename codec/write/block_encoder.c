@@ -65,15 +65,17 @@ ktz_memory_demand ktz_encode_demand(const ktz_settings *settings)
     const uint64_t job = (uint64_t)size + output_bound(&counted, size) +
                          ktz_settings_far_overhead(&counted, size) +
                          ktz_settings_max_blocks(&counted, size) * BLOCK_MEMORY;
-    const size_t arena = ktz_max(arena_size_for(settings, size), settings->guard.arena_size);
+    const size_t arena =
+        ktz_max(arena_size_for(settings, size), ktz_level_guard_arena(&settings->guard));
     return (ktz_memory_demand){.arena = arena, .job = job, .usual_job = size};
 }
 
 /* Turns content into a payload. This is the inverse of decode_payload in the block decoder. */
-static ktz_status encode_payload(const encoding *state, const uint8_t *content, size_t size,
-                                 uint8_t *payload, size_t capacity, ktz_encoded *encoded)
+static ktz_status encode_payload(const encoding *state, const ktz_coder *coder,
+                                 const uint8_t *content, size_t size, uint8_t *payload,
+                                 size_t capacity, ktz_encoded *encoded)
 {
-    return ktz_coder_encode(&state->coder, state->env, content, size, payload, capacity, encoded);
+    return ktz_coder_encode(coder, state->env, content, size, payload, capacity, encoded);
 }
 
 /* Where the next block's coded kept bytes go. */
@@ -86,7 +88,9 @@ static uint8_t *kept_payload(const encoding *state)
 /* Appends the block's table of references to its payload, and describes it in frame->far. */
 static ktz_status encode_table(const encoding *state, ktz_frame *frame, size_t count)
 {
-    const ktz_method_def *method = state->coder.method;
+    /* A rival has won on the kept bytes alone, so the table stays with the level's own method. */
+    const ktz_coder own = {state->settings->method, state->settings->params};
+    const ktz_method_def *method = own.method;
     ktz_job *job = state->job;
     ktz_buffer *table = &job->tables;
     const ktz_reference *references =
@@ -98,8 +102,9 @@ static ktz_status encode_table(const encoding *state, ktz_frame *frame, size_t c
     uint8_t *payload = kept_payload(state) + frame->far.kept_payload_size;
     ktz_encoded encoded = {0};
     if (!ktz_method_is_stored(method) && table->size >= CODED_TABLE_MIN &&
-        table->size <= state->coder.params.segment_size) {
-        KTZ_TRY(encode_payload(state, table->data, table->size, payload, table->size, &encoded));
+        table->size <= own.params.segment_size) {
+        KTZ_TRY(
+            encode_payload(state, &own, table->data, table->size, payload, table->size, &encoded));
     }
     const bool stored = encoded.consumed < table->size || encoded.written >= table->size;
     if (stored) {
@@ -233,9 +238,9 @@ static ktz_status encode_next_block(encoding *state, const ktz_part *parts, size
         /* Input that needs more room than this is better stored. */
         const size_t slack = state->coder.method->variable_to_fixed ? KTZ_CELL_MIN : 0;
         ktz_encoded encoded = {0};
-        KTZ_TRY(encode_payload(state, state->job->input.data + state->kept_done, limits.kept,
-                               kept_payload(state), ktz_min(limits.kept + slack, limits.codeword),
-                               &encoded));
+        KTZ_TRY(encode_payload(state, &state->coder, state->job->input.data + state->kept_done,
+                               limits.kept, kept_payload(state),
+                               ktz_min(limits.kept + slack, limits.codeword), &encoded));
         if (encoded.written < encoded.consumed) {
             return add_block(state, encoded, false, limits.references_end);
         }

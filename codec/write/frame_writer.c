@@ -25,9 +25,7 @@ static size_t marker_size(uint32_t parity)
 
 static size_t longest_stripe(const ktz_settings *settings)
 {
-    const size_t codeword = settings->params.codeword_size;
-    const size_t frame = codeword != 0 ? codeword : settings->params.segment_size;
-    return 2 * KTZ_STRIPE_MIN + frame + 2 * settings->cell;
+    return 2 * KTZ_STRIPE_MIN + ktz_settings_longest_block(settings) + 2 * settings->cell;
 }
 
 uint64_t ktz_frame_writer_memory(const ktz_settings *settings, bool short_of_memory)

@@ -110,18 +110,6 @@ static uint32_t choose_deflate_effort(const ktz_options *options, const ktz_sett
     return settings->method->id == level->method && !sized ? level->deflate_effort : 0;
 }
 
-/* The guard's rivals may take the arena that the method would need if one codeword held half of a
- * segment or more. Release 1 needed as much, so what ran within a memory limit then still does. */
-static void set_up_guard(ktz_settings *settings, uint32_t level)
-{
-    ktz_method_params unbroken = settings->params;
-    unbroken.codeword_size = unbroken.segment_size;
-    const size_t arena_size = settings->method->encode_memory(&unbroken, unbroken.segment_size);
-    const bool has_stages = settings->reach != 0 || settings->deflate_effort != 0;
-    ktz_level_guard_init(&settings->guard, level, &(ktz_coder){settings->method, settings->params},
-                         arena_size, !has_stages);
-}
-
 ktz_status ktz_settings_resolve(ktz_settings *settings, const ktz_options *options,
                                 ktz_error *error)
 {
@@ -176,12 +164,39 @@ ktz_status ktz_settings_resolve(ktz_settings *settings, const ktz_options *optio
     settings->fills_codewords =
         method->variable_to_fixed && (sized || 2 * settings->params.codeword_size < segment);
     if (choice.guard_doubt != 0 && !sized) {
-        set_up_guard(settings, options->level);
+        const bool has_stages = settings->reach != 0 || settings->deflate_effort != 0;
+        ktz_level_guard_init(&settings->guard, options->level,
+                             &(ktz_coder){method, settings->params}, !has_stages);
     }
     /* The limit on a range's sources counts jobs where blocks are small. */
     const size_t least_job = settings->reach != 0 && segment < KTZ_MIB ? 2 * KTZ_MIB : KTZ_JOB_MIN;
     settings->job_size = (least_job + segment - 1) / segment * segment;
     return KTZ_OK;
+}
+
+/* The rivals are left the arena that the method would need if one codeword held a whole segment,
+ * which is what release 1 needed. */
+void ktz_settings_save_memory(ktz_settings *settings)
+{
+    if (settings->guard.rival_count > 0) {
+        ktz_method_params unbroken = settings->params;
+        unbroken.codeword_size = unbroken.segment_size;
+        ktz_level_guard_shrink(&settings->guard,
+                               settings->method->encode_memory(&unbroken, unbroken.segment_size));
+    }
+}
+
+size_t ktz_settings_longest_block(const ktz_settings *settings)
+{
+    const size_t codeword = settings->params.codeword_size;
+    size_t longest = codeword != 0 ? codeword : settings->params.segment_size;
+    for (size_t i = 0; i < settings->guard.rival_count; i++) {
+        const ktz_coder *rival = &settings->guard.rivals[i];
+        if (!rival->method->variable_to_fixed) {
+            longest = ktz_max(longest, rival->params.segment_size);
+        }
+    }
+    return longest;
 }
 
 size_t ktz_settings_cell_references(const ktz_settings *settings)

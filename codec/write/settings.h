@@ -28,6 +28,13 @@ typedef struct ktz_settings {
 ktz_status ktz_settings_resolve(ktz_settings *settings, const ktz_options *options,
                                 ktz_error *error);
 
+/* Makes the guard do with the memory that the level needed in release 1. That changes only level 7,
+ * whose rivals get smaller blocks than they have at their own levels. */
+void ktz_settings_save_memory(ktz_settings *settings);
+
+/* The most bytes that a block takes in the stream, but for a few of overhead and its references. */
+size_t ktz_settings_longest_block(const ktz_settings *settings);
+
 /* With far repeats and cells: the most references in one block. They take half of it at most. */
 size_t ktz_settings_cell_references(const ktz_settings *settings);
 

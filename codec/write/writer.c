@@ -60,13 +60,36 @@ static uint64_t least_memory(const ktz_writer *writer)
            ktz_far_stage_least_memory(&writer->settings, &writer->demand);
 }
 
-/* Whether automatic parity must keep its stripes in a temporary file. */
-static bool lacks_memory_for_parity(const ktz_writer *writer)
+/* Whether even one thread needs more than the caller's limit, or than the system has. */
+static bool lacks_memory(const ktz_writer *writer)
 {
     const uint64_t limit = writer->progress.options.memory_limit;
-    return writer->settings.auto_parity &&
-           least_memory(writer) >
-               ktz_min64(limit != 0 ? limit : UINT64_MAX, ktz_available_memory(1));
+    return least_memory(writer) >
+           ktz_min64(limit != 0 ? limit : UINT64_MAX, ktz_available_memory(1));
+}
+
+static uint64_t arena_with_deflate(const ktz_settings *settings)
+{
+    const uint64_t arena = ktz_encode_demand(settings).arena;
+    return settings->deflate_effort != 0 ? ktz_deflate_stage_thread_memory(arena) : arena;
+}
+
+/* Sets the demand that decides the least memory limit. Returns whether automatic parity must keep
+ * its stripes in a temporary file. */
+static bool set_least_demand(ktz_writer *writer)
+{
+    const ktz_settings *settings = &writer->settings;
+    writer->demand = ktz_encode_demand(settings);
+    /* The deflate stage must not raise a level's least memory limit unless the caller asked for it.
+     * At the levels that have it by default, its buffers fit in the room that a job keeps for
+     * output that does not shrink. It still counts for the number of threads. */
+    if (settings->deflate_asked_for) {
+        writer->demand.arena = arena_with_deflate(settings);
+    }
+    writer->demand.shared = ktz_frame_writer_memory(settings, false);
+    const bool short_of_memory = settings->auto_parity && lacks_memory(writer);
+    writer->demand.shared = ktz_frame_writer_memory(settings, short_of_memory);
+    return short_of_memory;
 }
 
 static ktz_status init_writer(ktz_writer *writer, const ktz_sink *sink, const ktz_options *options)
@@ -74,17 +97,11 @@ static ktz_status init_writer(ktz_writer *writer, const ktz_sink *sink, const kt
     ktz_progress *progress = &writer->progress;
     KTZ_TRY(ktz_options_import(&progress->options, options, &progress->error));
     KTZ_TRY(ktz_settings_resolve(&writer->settings, &progress->options, &progress->error));
-    writer->demand = ktz_encode_demand(&writer->settings);
-    /* The deflate stage must not raise a level's least memory limit unless the caller asked for it.
-     * At the levels that have it by default, its buffers fit in the room that a job keeps for
-     * output that does not shrink. It still counts for the number of threads. */
-    const uint64_t arena = writer->settings.deflate_effort != 0
-                               ? ktz_deflate_stage_thread_memory(writer->demand.arena)
-                               : writer->demand.arena;
-    writer->demand.arena = writer->settings.deflate_asked_for ? arena : writer->demand.arena;
-    writer->demand.shared = ktz_frame_writer_memory(&writer->settings, false);
-    const bool short_of_memory = lacks_memory_for_parity(writer);
-    writer->demand.shared = ktz_frame_writer_memory(&writer->settings, short_of_memory);
+    bool short_of_memory = set_least_demand(writer);
+    if (writer->settings.guard.rival_count > 0 && lacks_memory(writer)) {
+        ktz_settings_save_memory(&writer->settings);
+        short_of_memory = set_least_demand(writer);
+    }
     const uint64_t limit = progress->options.memory_limit;
     const uint64_t least = least_memory(writer);
     if (limit != 0 && limit < least) {
@@ -92,7 +109,7 @@ static ktz_status init_writer(ktz_writer *writer, const ktz_sink *sink, const kt
         return KTZ_ERR_MEMLIMIT;
     }
     writer->resources = ktz_resources_for(&progress->options);
-    writer->demand.arena = arena;
+    writer->demand.arena = arena_with_deflate(&writer->settings);
     ktz_deflate_stage_open(&writer->deflate_stage, &writer->settings, &writer->pool, queue_input,
                            writer);
     writer->far_stage = (ktz_far_stage){.settings = &writer->settings,

@@ -95,6 +95,20 @@ static void nearly_uniform_chunks_are_noise_only_among_uniform_ones(void)
     free(data);
 }
 
-UNIT_MAIN(UNIT_CASE(scan_tells_repeats_and_noise_from_the_rest),
+static void noise_recurs_only_if_it_has_copies(void)
+{
+    const size_t size = 2 * KTZ_MIB;
+    uint8_t *data = sample_new(size, SAMPLE_NOISE, 1);
+    CU_ASSERT(!ktz_noise_recurs(data, size));
+    CU_ASSERT(!ktz_noise_recurs(data + size - 7, 7));
+    for (size_t i = 0; i + 320 <= size / 2; i += 320) {
+        memcpy(data + size / 2 + i, data + i, 64);
+    }
+    CU_ASSERT(ktz_noise_recurs(data, size));
+    free(data);
+}
+
+UNIT_MAIN(UNIT_CASE(noise_recurs_only_if_it_has_copies),
+          UNIT_CASE(scan_tells_repeats_and_noise_from_the_rest),
           UNIT_CASE(random_keys_that_recur_are_not_noise),
           UNIT_CASE(nearly_uniform_chunks_are_noise_only_among_uniform_ones))
