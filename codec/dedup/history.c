@@ -1,8 +1,7 @@
 #include "codec/dedup/history.h"
 
-#include "codec/base/os/pages.h"
-
 #include "codec/base/limits.h"
+#include "codec/base/os/pages.h"
 
 #include <stdlib.h>
 
@@ -10,7 +9,8 @@
 #define CHUNK_MIN (256 * KTZ_KIB)
 /* The memory beyond the budget that this gathering may take. */
 #define GATHERING_ROOM (3 * CHUNK_MIN)
-/* Consecutive additions of less than a huge page share a chunk of this capacity. */
+/* Small pages would cost more time than all else that an addition needs. So once the history is
+ * large, and while memory is plentiful, additions are gathered in chunks of this capacity. */
 #define SHARED_CHUNK (2 * KTZ_HUGE_PAGE)
 /* Holes make further chunks. Beyond this many, the oldest are dropped. */
 #define SPARE_CHUNKS ((size_t)4096)
@@ -172,33 +172,6 @@ void ktz_history_lend(ktz_history *history, uint64_t start, const uint8_t *data,
     }
 }
 
-/* Appends to the small chunk that ends at `start`, or begins a new one. */
-static void gather(ktz_history *history, uint64_t start, const uint8_t *data, size_t size)
-{
-    const size_t index = search(history, start);
-    chunk *before = index > history->first ? chunk_at(history, index - 1) : NULL;
-    if (before != NULL && before->end == start && before->memory.data != NULL &&
-        before->memory.size < CHUNK_MIN) {
-        const size_t capacity = before->memory.capacity;
-        if (ktz_buffer_append(&before->memory, data, size)) {
-            before->end += size;
-            before->last_use = ++history->clock;
-        } else {
-            note_dropped(history, start + size);
-        }
-        history->used += before->memory.capacity - capacity;
-        history->last_view = (ktz_kept_view){0};
-    } else {
-        chunk fresh = {.start = start, .end = start + size};
-        if (ktz_buffer_append(&fresh.memory, data, size)) {
-            insert_chunk(history, fresh);
-        } else {
-            note_dropped(history, fresh.end);
-        }
-    }
-    keep_to_budget(history, start + size);
-}
-
 /* Takes the spare buffer, or an empty one, out of the history. */
 static ktz_buffer take_spare(ktz_history *history)
 {
@@ -240,37 +213,72 @@ static bool fits_in_memory(const ktz_history *history, size_t size)
     return history->used - history->spare.capacity + size <= history->budget;
 }
 
-/* Stored blocks are too small for huge pages of their own, and small pages would cost more time
- * than all else that they need. So once the history is large, and while memory is plentiful, such
- * additions share a chunk. Returns whether the bytes were added. */
-static bool add_to_shared_chunk(ktz_history *history, uint64_t start, const uint8_t *data,
-                                size_t size)
+static bool can_share_chunks(const ktz_history *history, size_t size)
 {
-    const size_t index = search(history, start);
-    chunk *before = index > history->first ? chunk_at(history, index - 1) : NULL;
-    const size_t unused = before != NULL ? before->memory.capacity - before->memory.size : 0;
-    history->last_view = (ktz_kept_view){0};
-    if (before != NULL && unused >= size && before->end == start) {
-        before->end += size;
-        before->last_use = ++history->clock;
-        return ktz_buffer_append(&before->memory, data, size);
-    }
-    if (unused > 0 && before->memory.capacity == SHARED_CHUNK &&
-        ktz_buffer_resize(&before->memory, before->memory.size)) {
+    return history->used >= SHARED_CHUNK && fits_in_memory(history, size + 4 * SHARED_CHUNK);
+}
+
+/* The last chunk that ends at or before the offset, or NULL. */
+static chunk *chunk_before(const ktz_history *history, uint64_t offset)
+{
+    const size_t index = search(history, offset);
+    return index > history->first ? chunk_at(history, index - 1) : NULL;
+}
+
+/* Gives back the unused room of a shared chunk that will not grow any more. */
+static void trim_chunk(ktz_history *history, chunk *full)
+{
+    const size_t unused = full != NULL ? full->memory.capacity - full->memory.size : 0;
+    if (unused > 0 && full->memory.capacity == SHARED_CHUNK &&
+        ktz_buffer_resize(&full->memory, full->memory.size)) {
         history->used -= unused;
     }
-    if (size < CHUNK_MIN || size >= KTZ_HUGE_PAGE || history->used < SHARED_CHUNK ||
-        !fits_in_memory(history, 4 * SHARED_CHUNK)) {
-        return false;
+}
+
+/* How many bytes a chunk can still take. One of less than CHUNK_MIN grows to take any. */
+static size_t room_in(const chunk *open)
+{
+    const ktz_buffer *memory = &open->memory;
+    if (memory->capacity == SHARED_CHUNK) {
+        return memory->capacity - memory->size;
     }
-    chunk fresh = {.start = start, .end = start + size, .memory = take_spare(history)};
-    if (!ktz_buffer_resize(&fresh.memory, SHARED_CHUNK) ||
-        !ktz_buffer_append(&fresh.memory, data, size)) {
+    return memory->data != NULL && memory->size < CHUNK_MIN ? CHUNK_MIN : 0;
+}
+
+/* Appends some of the bytes to the chunk that ends at `start`, or else begins a new one with them.
+ * Returns how many it has dealt with. */
+static size_t gather(ktz_history *history, uint64_t start, const uint8_t *data, size_t size)
+{
+    chunk *before = chunk_before(history, start);
+    const bool follows = before != NULL && before->end == start;
+    history->last_view = (ktz_kept_view){0};
+    if (follows && room_in(before) > 0) {
+        const size_t capacity = before->memory.capacity;
+        size = ktz_min(size, room_in(before));
+        if (ktz_buffer_append(&before->memory, data, size)) {
+            before->end += size;
+            before->last_use = ++history->clock;
+        } else {
+            note_dropped(history, start + size);
+        }
+        history->used += before->memory.capacity - capacity;
+        return size;
+    }
+    trim_chunk(history, before);
+    const bool shared = (follows || size >= CHUNK_MIN) && can_share_chunks(history, 0);
+    size = ktz_min(size, shared ? SHARED_CHUNK : CHUNK_MIN);
+    chunk fresh = {.start = start, .end = start + size};
+    if (shared) {
+        fresh.memory = take_spare(history);
+    }
+    if ((!shared || ktz_buffer_resize(&fresh.memory, SHARED_CHUNK)) &&
+        ktz_buffer_append(&fresh.memory, data, size)) {
+        insert_chunk(history, fresh);
+    } else {
         ktz_buffer_free(&fresh.memory);
-        return false;
+        note_dropped(history, fresh.end);
     }
-    insert_chunk(history, fresh);
-    return true;
+    return size;
 }
 
 void ktz_history_add(ktz_history *history, uint64_t start, const uint8_t *data, size_t size,
@@ -287,13 +295,16 @@ void ktz_history_add(ktz_history *history, uint64_t start, const uint8_t *data, 
         }
         remove_chunk(history, index);
     }
-    if (add_to_shared_chunk(history, start, data, size)) {
+    if (size < CHUNK_MIN ||
+        (can_share_chunks(history, size) && (size < KTZ_HUGE_PAGE || owner == NULL))) {
+        for (size_t done = 0; done < size;) {
+            done += gather(history, start + done, data + done, size - done);
+        }
+        keep_to_budget(history, start + size);
         return;
     }
-    if (size < CHUNK_MIN) {
-        gather(history, start, data, size);
-        return;
-    }
+    trim_chunk(history, chunk_before(history, start));
+    history->last_view = (ktz_kept_view){0};
     chunk fresh = {.start = start, .end = start + size};
     bool placed = (fits_in_memory(history, size) &&
                    take_or_copy(history, data, size, owner, &fresh.memory)) ||

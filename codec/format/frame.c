@@ -101,6 +101,8 @@ const char *ktz_frame_name(const ktz_frame *frame)
         return "attachment";
     case KTZ_FRAME_PARITY:
         return "parity";
+    case KTZ_FRAME_COPY_HINT:
+        return "copy hint";
     default:
         return "frame";
     }

@@ -19,6 +19,10 @@
  * The first is the marker's own, and the second is the index's, or 0. */
 #define KTZ_END_SIZE ((size_t)16)
 
+/* After that, and after the layout of any parity, may come the compressed offset of the copy hint.
+ */
+#define KTZ_END_HINT_SIZE ((size_t)8)
+
 /* In a stream with maps, the content ends with the stream's original size. */
 #define KTZ_END_MAPPED_SIZE ((size_t)8)
 
@@ -39,7 +43,8 @@ typedef enum ktz_frame_kind {
     KTZ_FRAME_OPTIONAL = 0x80,  /* a reader may skip an unknown kind from here up */
     KTZ_FRAME_INDEX = 0x81,
     KTZ_FRAME_ATTACHMENT = 0x82,
-    KTZ_FRAME_PARITY = 0x83
+    KTZ_FRAME_PARITY = 0x83,
+    KTZ_FRAME_COPY_HINT = 0x84 /* lists the kept bytes that later blocks copy */
 } ktz_frame_kind;
 
 enum {

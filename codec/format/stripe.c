@@ -77,7 +77,7 @@ void ktz_stripe_store(const ktz_stripe *stripe, uint8_t *layout)
 
 ktz_stripe ktz_stripe_from_marker(const ktz_frame *marker, const uint8_t *content)
 {
-    if (marker->size < KTZ_END_SIZE + KTZ_LAYOUT_SIZE) {
+    if ((marker->flags & KTZ_FLAG_PARITY) == 0 || marker->size < ktz_marker_fixed_size(true)) {
         return (ktz_stripe){0};
     }
     const uint8_t *layout = content + KTZ_END_SIZE;

@@ -57,6 +57,12 @@ bool ktz_stripe_from_parity_frame(ktz_stripe *stripe, size_t *number, const ktz_
  * This is the size of that copy. */
 #define KTZ_LAYOUT_SIZE ((size_t)13)
 
+/* The size of the fields that an end marker always has. */
+static inline size_t ktz_marker_fixed_size(bool parity)
+{
+    return KTZ_END_SIZE + (parity ? KTZ_LAYOUT_SIZE : 0);
+}
+
 void ktz_stripe_store(const ktz_stripe *stripe, uint8_t *layout);
 
 /* Reads the layout from an end marker's content. The result has no parity frames if the layout is

@@ -244,20 +244,21 @@ static uint64_t stream_offset(const ktz_job_block *block, uint64_t original_offs
 }
 
 /* Moves the cursor to the start of the piece that holds an offset in the stream. */
-static void move_cursor(ktz_reader *reader, ktz_job_block *block, uint64_t offset)
+static ktz_status move_cursor(ktz_reader *reader, ktz_job_block *block, uint64_t offset)
 {
     ktz_assembly *assembly = &reader->assembly;
     if (assembly->block != block || !block->opened || assembly->cursor.original_offset > offset) {
+        KTZ_TRY(ktz_sources_enter(reader, block));
         assembly->cursor =
             ktz_table_open(&block->frame, reader->pool.oldest->tables.data + block->table_index);
         assembly->block = block;
         block->opened = true;
-        ktz_sources_enter(reader, block);
     }
     while (assembly->cursor.original_offset < offset - offset % KTZ_PIECE) {
         (void)ktz_table_next(&assembly->cursor);
     }
     assembly->span.size = 0;
+    return KTZ_OK;
 }
 
 /* The length of the next span. It does not go past what the caller has said that it wants. */
@@ -343,7 +344,7 @@ static ktz_status read_step(ktz_reader *reader, ktz_job_block *block, uint8_t *b
     *size = 0;
     if (assembly->block != block || !block->opened || offset >= assembly->cursor.original_offset ||
         offset < assembly->cursor.original_offset - assembly->span.size) {
-        move_cursor(reader, block, offset);
+        KTZ_TRY(move_cursor(reader, block, offset));
         size_t span_size = next_span_size(reader, block);
         if (buffer != NULL && !reader->iterator.salvaging && span_size <= capacity &&
             offset == assembly->cursor.original_offset) {

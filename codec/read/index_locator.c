@@ -92,8 +92,18 @@ static ktz_status find_marker(ktz_input *input, uint64_t compressed_limit,
     return fits ? KTZ_OK : KTZ_ERR_CORRUPT;
 }
 
-static ktz_status find_extent(ktz_input *input, uint64_t compressed_limit, ktz_buffer *content,
-                              ktz_stream_extent *extent)
+/* The offset of the copy hint in the marker's stream, or 0 if it gives none that could be right. */
+static uint64_t hint_in_stream(const ktz_frame *marker, const uint8_t *content)
+{
+    const size_t place = ktz_marker_fixed_size((marker->flags & KTZ_FLAG_PARITY) != 0);
+    const size_t after = (marker->flags & KTZ_FLAG_MAPPED) != 0 ? KTZ_END_MAPPED_SIZE : 0;
+    const uint64_t offset =
+        marker->size >= place + KTZ_END_HINT_SIZE + after ? ktz_load64(content + place) : 0;
+    return offset < ktz_load64(content) ? offset : 0;
+}
+
+ktz_status ktz_locate_stream(ktz_input *input, uint64_t compressed_limit, ktz_buffer *content,
+                             ktz_stream_extent *extent)
 {
     const ktz_frame *frame = &extent->marker_frame;
     const uint8_t *payload = NULL;
@@ -110,6 +120,7 @@ static ktz_status find_extent(ktz_input *input, uint64_t compressed_limit, ktz_b
     }
     extent->compressed_start = extent->compressed_marker_start - marker_in_stream;
     extent->compressed_index_start = extent->compressed_start + index_in_stream;
+    extent->compressed_hint_start = extent->compressed_start + hint_in_stream(frame, content->data);
     return KTZ_OK;
 }
 
@@ -119,7 +130,7 @@ ktz_status ktz_locate_streams(ktz_input *input, ktz_array *extents)
     ktz_stream_extent extent = {.compressed_start = input->source.size};
     ktz_status status = KTZ_OK;
     do {
-        status = find_extent(input, extent.compressed_start, &content, &extent);
+        status = ktz_locate_stream(input, extent.compressed_start, &content, &extent);
         if (status == KTZ_OK && !ktz_array_append(extents, &extent, 1, sizeof extent)) {
             status = ktz_fail_status(&input->progress->error, KTZ_ERR_MEMORY);
         }

@@ -12,10 +12,16 @@
 
 typedef struct ktz_stream_extent {
     uint64_t compressed_start;
+    uint64_t compressed_hint_start;  /* equal to compressed_start if it has no copy hint */
     uint64_t compressed_index_start; /* equal to compressed_start if it has no index */
     uint64_t compressed_marker_start;
     ktz_frame marker_frame;
 } ktz_stream_extent;
+
+/* Finds the stream that ends at the limit, not counting zero padding. `content` is working space.
+ * Returns KTZ_ERR_CORRUPT, perhaps with no message, if its end marker is not found. */
+ktz_status ktz_locate_stream(ktz_input *input, uint64_t compressed_limit, ktz_buffer *content,
+                             ktz_stream_extent *extent);
 
 /* Fills an array of ktz_stream_extent, last stream first. Returns KTZ_ERR_CORRUPT, perhaps with no
  * message, if the end markers do not lead back to the start of the source. */

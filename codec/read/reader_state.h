@@ -2,6 +2,7 @@
 #ifndef KTZ_READ_READER_STATE_H
 #define KTZ_READ_READER_STATE_H
 
+#include "codec/dedup/copy_hint.h"
 #include "codec/dedup/history.h"
 #include "codec/dedup/references.h"
 #include "codec/read/block_decoder.h"
@@ -19,8 +20,11 @@ typedef enum ktz_index_state {
 
 /* Where the sources of far repeats come from: see sources.h. */
 typedef struct ktz_sources {
-    ktz_history history;
-    uint64_t stream; /* whose kept bytes the history holds */
+    ktz_history history; /* addressed by the hint's packed offsets */
+    uint64_t stream;     /* whose kept bytes the history holds */
+    ktz_copy_hint hint;  /* of that stream */
+    bool hint_sought;
+    uint64_t compressed_hint_floor; /* see ktz_load_copy_hint */
     ktz_source_list list;
     bool measured;
     uint64_t available;  /* the memory that the machine had to spare at the first need */

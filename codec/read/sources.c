@@ -1,5 +1,7 @@
 #include "codec/read/sources.h"
 
+#include "codec/read/hint_loader.h"
+
 /* Any 1 MiB that ktz writes needs at most four blocks, and a block has at most 256 MiB. The rations
  * are twice that. */
 #define CREDIT_BASE ((int64_t)2 << 30)
@@ -24,16 +26,40 @@ bool ktz_sources_must_keep(const ktz_reader *reader, const ktz_job_block *block)
            block->frame.far.reach != 0;
 }
 
-void ktz_sources_enter(ktz_reader *reader, const ktz_job_block *block)
+/* Forgets the hint, and with it the history, whose offsets depend on it. */
+static void forget_kept_bytes(ktz_sources *sources)
+{
+    ktz_history_clear(&sources->history);
+    ktz_copy_hint_free(&sources->hint);
+}
+
+static ktz_status enter_stream(ktz_reader *reader, const ktz_job_block *block)
 {
     ktz_sources *sources = &reader->sources;
-    const ktz_descriptor *far = &block->frame.far;
     if (sources->stream != block->stream) {
-        ktz_history_clear(&sources->history);
+        forget_kept_bytes(sources);
         sources->stream = block->stream;
+        sources->hint_sought = false;
     }
-    ktz_history_move_to(&sources->history, far->kept_offset, far->kept_offset + far->kept_size,
-                        far->reach);
+    if (sources->hint_sought || block->frame.far.reach == 0 ||
+        !ktz_input_can_seek(&reader->input) || reader->iterator.salvaging) {
+        return KTZ_OK;
+    }
+    sources->hint_sought = true;
+    return ktz_load_copy_hint(&reader->input, block->compressed_offset,
+                              &sources->compressed_hint_floor, &sources->hint);
+}
+
+ktz_status ktz_sources_enter(ktz_reader *reader, const ktz_job_block *block)
+{
+    KTZ_TRY(enter_stream(reader, block));
+    ktz_sources *sources = &reader->sources;
+    const ktz_descriptor *far = &block->frame.far;
+    const uint64_t start = ktz_copy_hint_pack(&sources->hint, far->kept_offset);
+    const uint64_t lowest = far->kept_offset - ktz_min64(far->reach, far->kept_offset);
+    ktz_history_move_to(&sources->history, start,
+                        ktz_copy_hint_pack(&sources->hint, far->kept_offset + far->kept_size),
+                        start - ktz_copy_hint_pack(&sources->hint, lowest));
     /* A seek can still go back to the first block of the job. */
     const ktz_job_block *first = KTZ_ARRAY_ITEMS(reader->pool.oldest->blocks, ktz_job_block);
     if (first->kind == KTZ_JOB_BLOCK_CONTENT) {
@@ -41,14 +67,28 @@ void ktz_sources_enter(ktz_reader *reader, const ktz_job_block *block)
         ktz_source_list_expire(&sources->list, first->stream,
                                kept_offset - ktz_min64(first->frame.far.reach, kept_offset));
     }
+    return KTZ_OK;
 }
 
-/* Adds a decoded block to the history. If it is alone in its job, the job may lose its output. */
+/* Adds a decoded block's listed bytes to the history. If the block is alone in its job, and wholly
+ * listed, the job may lose its output. */
 static void add_to_history(ktz_reader *reader, ktz_job *job, const ktz_job_block *block)
 {
-    ktz_history_add(&reader->sources.history, block->frame.far.kept_offset,
-                    job->output.data + block->output_index, block->frame.far.kept_size,
-                    job->blocks.count == 1 ? &job->output : NULL);
+    ktz_sources *sources = &reader->sources;
+    const ktz_descriptor *far = &block->frame.far;
+    const uint8_t *kept = job->output.data + block->output_index;
+    const uint64_t end = far->kept_offset + far->kept_size;
+    for (ktz_copied_range range = ktz_copy_hint_find(&sources->hint, far->kept_offset);
+         range.start < end; range = ktz_copy_hint_find(&sources->hint, range.end)) {
+        const uint64_t start = ktz_max64(range.start, far->kept_offset);
+        const size_t size = (size_t)(ktz_min64(range.end, end) - start);
+        const bool whole = job->blocks.count == 1 && size == far->kept_size;
+        ktz_history_add(&sources->history, range.packed + (start - range.start),
+                        kept + (start - far->kept_offset), size, whole ? &job->output : NULL);
+        if (range.end >= end) {
+            break;
+        }
+    }
 }
 
 static void mark_failed(ktz_reader *reader, const ktz_job_block *block)
@@ -73,7 +113,7 @@ ktz_status ktz_sources_pass(ktz_reader *reader, ktz_job_block *block)
         }
     }
     block->passed = true;
-    ktz_sources_enter(reader, block);
+    KTZ_TRY(ktz_sources_enter(reader, block));
     ktz_job *job = reader->pool.oldest;
     if (block->frame.far.reach == 0 || block->released || !ktz_pool_has_result(&reader->pool) ||
         job->status != KTZ_OK) {
@@ -87,6 +127,20 @@ ktz_status ktz_sources_pass(ktz_reader *reader, ktz_job_block *block)
     return KTZ_OK;
 }
 
+/* As ktz_history_find, for kept offsets. */
+static ktz_kept_view find_in_history(ktz_sources *sources, uint64_t kept_offset)
+{
+    const ktz_copied_range range = ktz_copy_hint_find(&sources->hint, kept_offset);
+    if (kept_offset < range.start) {
+        return (ktz_kept_view){NULL, kept_offset, range.start};
+    }
+    const uint64_t packed = range.packed + (kept_offset - range.start);
+    const ktz_kept_view view = ktz_history_find(&sources->history, packed);
+    return (ktz_kept_view){view.data != NULL ? view.data + (packed - view.start) : NULL,
+                           kept_offset,
+                           kept_offset + ktz_min64(view.end - packed, range.end - kept_offset)};
+}
+
 ktz_kept_view ktz_sources_find(ktz_reader *reader, const ktz_job_block *block, uint64_t kept_offset)
 {
     const ktz_descriptor *far = &block->frame.far;
@@ -94,7 +148,7 @@ ktz_kept_view ktz_sources_find(ktz_reader *reader, const ktz_job_block *block, u
         return (ktz_kept_view){reader->pool.oldest->output.data + block->output_index,
                                far->kept_offset, far->kept_offset + far->kept_size};
     }
-    ktz_kept_view view = ktz_history_find(&reader->sources.history, kept_offset);
+    ktz_kept_view view = find_in_history(&reader->sources, kept_offset);
     view.end = kept_offset < far->kept_offset ? ktz_min64(view.end, far->kept_offset) : view.end;
     return view;
 }
@@ -277,6 +331,13 @@ ktz_status ktz_sources_fetch(ktz_reader *reader, ktz_job_block *block, uint64_t 
     KTZ_TRY(locate(reader, block, kept_offset, &state, &fetched->view));
     sources->decodes_again = true;
     ktz_reader_share_memory(reader);
+    /* A hint that leaves these bytes out is wrong. No hint lists a block's own kept bytes, which
+     * the history must hold once the block is released. */
+    if (ktz_copy_hint_is_loaded(&sources->hint) &&
+        (sources->releases_block ||
+         kept_offset < ktz_copy_hint_find(&sources->hint, kept_offset).start)) {
+        forget_kept_bytes(sources);
+    }
     if (sources->releases_block) {
         release_block(reader, block);
         ktz_pool_free_idle(&reader->pool);
@@ -304,5 +365,6 @@ void ktz_sources_put_back(ktz_reader *reader, ktz_fetched *fetched)
 void ktz_sources_free(ktz_sources *sources)
 {
     ktz_history_free(&sources->history);
+    ktz_copy_hint_free(&sources->hint);
     ktz_source_list_free(&sources->list);
 }

@@ -3,7 +3,8 @@
  * places that has them:
  *
  * 1. The block itself.
- * 2. The history, which gets each block as delivery passes it.
+ * 2. The history, which gets each block as delivery passes it. If the stream's copy hint can be
+ *    loaded, it gets only the bytes that are listed there.
  * 3. If the input can seek, the source block, decoded again. That is how a range is read, and what
  *    happens if the history has no room. The work is rationed, since a forged stream could ask for
  *    another large block with every reference.
@@ -28,8 +29,9 @@ bool ktz_sources_must_keep(const ktz_reader *reader, const ktz_job_block *block)
 /* Offers the history a block that delivery is leaving. */
 ktz_status ktz_sources_pass(ktz_reader *reader, ktz_job_block *block);
 
-/* Prepares for the block's references. The calls below need this first. */
-void ktz_sources_enter(ktz_reader *reader, const ktz_job_block *block);
+/* Prepares for the block's references. The calls below need this first. Fails only if the caller
+ * cancels. */
+ktz_status ktz_sources_enter(ktz_reader *reader, const ktz_job_block *block);
 
 /* The bytes around a kept offset, if they are at hand, as ktz_history_find gives them. */
 ktz_kept_view ktz_sources_find(ktz_reader *reader, const ktz_job_block *block,

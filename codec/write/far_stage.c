@@ -1,5 +1,7 @@
 #include "codec/write/far_stage.h"
 
+#include "codec/write/block_encoder.h"
+
 #include <stdio.h>
 
 /* A shorter input is never searched. */
@@ -140,8 +142,33 @@ ktz_status ktz_far_stage_split(ktz_far_stage *stage, ktz_job *job)
     return KTZ_OK;
 }
 
-void ktz_far_stage_retire(ktz_far_stage *stage, ktz_job *job)
+/* Marks the kept bytes that the job's blocks copy from earlier blocks. */
+static bool mark_copies(ktz_copy_marks *marks, const ktz_job *job)
 {
+    const ktz_reference *references = KTZ_ARRAY_ITEMS(job->references, ktz_reference);
+    const ktz_encoded_block *block = KTZ_ARRAY_ITEMS(job->blocks, ktz_encoded_block);
+    size_t block_start = 0;
+    for (size_t i = 0; i < job->references.count; i++) {
+        const ktz_reference *next = &references[i];
+        for (; next->position >= block_start + block->frame.size; block++) {
+            block_start += block->frame.size;
+        }
+        const uint64_t end = ktz_min64(next->source + next->length, block->frame.far.kept_offset);
+        if (next->kind == KTZ_STRETCH_COPY && next->source < end &&
+            !ktz_copy_marks_add(marks, next->source, end)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+ktz_status ktz_far_stage_retire(ktz_far_stage *stage, ktz_job *job)
+{
+    stage->has_hint |=
+        job->parts.count > 0 && job->original_offset > 0 && stage->settings->cell == 0;
+    if (!mark_copies(&stage->marks, job)) {
+        return ktz_fail_status(&stage->pool->progress->error, KTZ_ERR_MEMORY);
+    }
     ktz_history *history = &stage->splitter.history;
     if (stage->running && job->kept_copy.size > 0) {
         ktz_history_add_filled(history, job->kept_offset, &job->kept_copy);
@@ -153,6 +180,7 @@ void ktz_far_stage_retire(ktz_far_stage *stage, ktz_job *job)
         ktz_array_free(&job->references);
         ktz_buffer_free(&job->tables);
     }
+    return KTZ_OK;
 }
 
 void ktz_far_stage_end(ktz_far_stage *stage)
@@ -162,4 +190,17 @@ void ktz_far_stage_end(ktz_far_stage *stage)
     }
     stage->running = false;
     stage->ended = true;
+}
+
+ktz_status ktz_far_stage_make_hint(ktz_far_stage *stage, ktz_buffer *hint)
+{
+    return !stage->has_hint || ktz_copy_marks_store(&stage->marks, hint)
+               ? KTZ_OK
+               : ktz_fail_status(&stage->pool->progress->error, KTZ_ERR_MEMORY);
+}
+
+void ktz_far_stage_free(ktz_far_stage *stage)
+{
+    ktz_far_stage_end(stage);
+    ktz_copy_marks_free(&stage->marks);
 }

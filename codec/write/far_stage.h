@@ -9,6 +9,7 @@
 #ifndef KTZ_WRITE_FAR_STAGE_H
 #define KTZ_WRITE_FAR_STAGE_H
 
+#include "codec/dedup/copy_marks.h"
 #include "codec/dedup/splitter.h"
 #include "codec/threads/pool.h"
 #include "codec/write/settings.h"
@@ -27,6 +28,8 @@ typedef struct ktz_far_stage {
     ktz_thread_budget most; /* what the stage leaves to the workers while it is running */
     bool takes_turns;
     bool warned;
+    ktz_copy_marks marks;
+    bool has_hint; /* the stream is long enough for a copy hint, and has no cells */
 } ktz_far_stage;
 
 /* The least memory that the stage adds to that of one thread. It is 0 at the default reach. */
@@ -38,10 +41,16 @@ ktz_thread_budget ktz_far_stage_constrain(const ktz_far_stage *stage, ktz_thread
 /* Takes the far repeats out of the next job of the content, which is about to be submitted. */
 ktz_status ktz_far_stage_split(ktz_far_stage *stage, ktz_job *job);
 
-/* Keeps the kept bytes of a job that has been written. */
-void ktz_far_stage_retire(ktz_far_stage *stage, ktz_job *job);
+/* Keeps the kept bytes of a job that has been written, and notes what its blocks copy. */
+ktz_status ktz_far_stage_retire(ktz_far_stage *stage, ktz_job *job);
 
-/* Frees the stage. Later jobs pass unchanged. */
+/* Frees the splitter. Later jobs pass unchanged. */
 void ktz_far_stage_end(ktz_far_stage *stage);
+
+/* Puts the copy hint's content into an empty buffer, if the stream is to have one. All jobs must
+ * have been retired. */
+ktz_status ktz_far_stage_make_hint(ktz_far_stage *stage, ktz_buffer *hint);
+
+void ktz_far_stage_free(ktz_far_stage *stage);
 
 #endif

@@ -1,5 +1,6 @@
 #include "codec/write/frame_writer.h"
 
+#include "codec/dedup/copy_marks.h"
 #include "codec/format/index_entry.h"
 
 #include <stdio.h>
@@ -16,11 +17,6 @@
 static size_t index_frame_room(const ktz_settings *settings)
 {
     return settings->cell != 0 ? settings->cell - KTZ_HEADER_SIZE : INDEX_FRAME_SIZE;
-}
-
-static size_t marker_size(uint32_t parity)
-{
-    return KTZ_END_SIZE + (parity != 0 ? KTZ_LAYOUT_SIZE : 0);
 }
 
 static size_t longest_stripe(const ktz_settings *settings)
@@ -50,9 +46,14 @@ uint64_t ktz_frame_writer_bound(const ktz_settings *settings, uint64_t size)
     const uint64_t entries = blocks < 2 ? 0 : (blocks + content / KTZ_STRIPE_MIN) * entry;
     const uint64_t room = index_frame_room(settings);
     const uint64_t closing_frames = (entries + room - 1) / room + 1;
-    const uint64_t frames = content + (cell != 0 ? closing_frames * cell
-                                                 : closing_frames * KTZ_HEADER_SIZE + entries +
-                                                       marker_size(settings->parity));
+    const uint64_t hint =
+        settings->reach != 0 && size > settings->job_size
+            ? KTZ_HEADER_SIZE + ktz_copy_marks_bound(size) + KTZ_ENTRY_MAX + KTZ_END_HINT_SIZE
+            : 0;
+    const uint64_t frames =
+        content + (cell != 0 ? closing_frames * cell
+                             : closing_frames * KTZ_HEADER_SIZE + entries + hint +
+                                   ktz_marker_fixed_size(settings->parity != 0));
     return frames + (settings->parity != 0 ? ktz_stripe_bound(frames, settings->parity, cell) : 0);
 }
 
@@ -278,14 +279,22 @@ static void begin_last_stripe(ktz_frame_writer *writer)
     writer->last_stripe = true;
 }
 
-static ktz_status put_index(ktz_frame_writer *writer, uint64_t *compressed_index_start)
+/* Settles a tentative stripe end, given that `more` bytes and the index are still to come. The next
+ * frame's offset is then final. */
+static ktz_status settle_stripe(ktz_frame_writer *writer, size_t more)
 {
-    /* The index must list all parity that precedes it, so a tentative stripe end is settled now. */
-    KTZ_TRY(close_stripe_if_followed(writer, writer->entries.size));
+    KTZ_TRY(close_stripe_if_followed(writer, more + writer->entries.size));
     if (writer->stripe_size != 0) {
         begin_last_stripe(writer);
     }
-    *compressed_index_start = writer->compressed_offset;
+    return KTZ_OK;
+}
+
+static ktz_status put_index(ktz_frame_writer *writer)
+{
+    /* The index must list all parity that precedes it. */
+    KTZ_TRY(settle_stripe(writer, 0));
+    writer->compressed_index_start = writer->compressed_offset;
     ktz_buffer index = writer->entries;
     writer->entries = (ktz_buffer){0};
     const size_t room = index_frame_room(writer->settings);
@@ -298,34 +307,43 @@ static ktz_status put_index(ktz_frame_writer *writer, uint64_t *compressed_index
     return status;
 }
 
-static ktz_status put_end_marker(ktz_frame_writer *writer, uint64_t size,
-                                 uint64_t compressed_index_start)
+static ktz_status put_end_marker(ktz_frame_writer *writer, uint64_t size)
 {
-    const ktz_settings *settings = writer->settings;
-    uint8_t content[KTZ_END_SIZE + KTZ_LAYOUT_SIZE + KTZ_END_MAPPED_SIZE];
-    const size_t used = marker_size(writer->parity) + (writer->mapped ? KTZ_END_MAPPED_SIZE : 0);
-    ktz_store64(content + marker_size(writer->parity), writer->covered.original);
+    uint8_t content[KTZ_END_SIZE + KTZ_LAYOUT_SIZE + KTZ_END_HINT_SIZE + KTZ_END_MAPPED_SIZE];
     ktz_store64(content, writer->compressed_offset);
-    ktz_store64(content + 8, compressed_index_start);
+    ktz_store64(content + 8, writer->compressed_index_start);
+    size_t used = ktz_marker_fixed_size(writer->parity != 0);
+    if (writer->compressed_hint_start != 0) {
+        ktz_store64(content + used, writer->compressed_hint_start);
+        used += KTZ_END_HINT_SIZE;
+    }
+    if (writer->mapped) {
+        ktz_store64(content + used, writer->covered.original);
+        used += KTZ_END_MAPPED_SIZE;
+    }
     if (writer->parity != 0) {
-        const size_t length = ktz_max(settings->cell, KTZ_HEADER_SIZE + used);
+        const size_t length = ktz_max(writer->settings->cell, KTZ_HEADER_SIZE + used);
         const ktz_stripe last = plan_stripe(writer, writer->pending.size + length);
         ktz_stripe_store(&last, content + KTZ_END_SIZE);
     }
     return put_stored_frame(writer, KTZ_FRAME_END, size, content, used);
 }
 
-ktz_status ktz_frame_writer_finish(ktz_frame_writer *writer, uint64_t size)
+ktz_status ktz_frame_writer_finish(ktz_frame_writer *writer, uint64_t size, const ktz_buffer *hint)
 {
     if (!writer->started) {
         KTZ_TRY(start_stream(writer, writer->settings->auto_parity ? 0 : writer->settings->parity));
     }
-    uint64_t compressed_index_start = 0;
+    if (hint->size > 0) {
+        KTZ_TRY(settle_stripe(writer, KTZ_HEADER_SIZE + hint->size));
+        writer->compressed_hint_start = writer->compressed_offset;
+        KTZ_TRY(put_stored_frame(writer, KTZ_FRAME_COPY_HINT, 0, hint->data, hint->size));
+    }
     if (writer->frames > 1) {
-        KTZ_TRY(put_index(writer, &compressed_index_start));
+        KTZ_TRY(put_index(writer));
     }
     begin_last_stripe(writer);
-    KTZ_TRY(put_end_marker(writer, size, compressed_index_start));
+    KTZ_TRY(put_end_marker(writer, size));
     if (writer->parity == 0) {
         return ktz_frame_writer_flush(writer);
     }

@@ -39,6 +39,7 @@ typedef struct ktz_frame_writer {
     /* The offset of the next frame, unless parity is still to be inserted before it. */
     uint64_t compressed_offset;
     ktz_buffer entries; /* the index so far, in its stored form */
+    uint64_t compressed_hint_start, compressed_index_start; /* 0 unless they have been written */
 
     /* Without parity, small frames that wait to be written together. With parity, the current
      * stripe and any frames after its tentative end. */
@@ -63,8 +64,9 @@ ktz_status ktz_frame_writer_put(ktz_frame_writer *writer, ktz_frame frame, const
 /* Sends all pending bytes to the sink, except those after a tentative stripe end. */
 ktz_status ktz_frame_writer_flush(ktz_frame_writer *writer);
 
-/* Writes the index, the end marker for `size` bytes of content, and the last parity. */
-ktz_status ktz_frame_writer_finish(ktz_frame_writer *writer, uint64_t size);
+/* Writes the copy hint unless it is empty, the index, the end marker for `size` bytes of content,
+ * and the last parity. */
+ktz_status ktz_frame_writer_finish(ktz_frame_writer *writer, uint64_t size, const ktz_buffer *hint);
 
 void ktz_frame_writer_free(ktz_frame_writer *writer);
 

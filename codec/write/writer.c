@@ -47,6 +47,7 @@ struct ktz_writer {
     uint64_t submitted; /* bytes of the content in jobs so far */
     channel channel;
     ktz_array attachments;
+    ktz_buffer hint;
     ktz_status status;
     bool has_stream_id;
     bool finished;
@@ -221,7 +222,7 @@ static ktz_status write_oldest_job(ktz_writer *writer)
     ktz_section_list_trim(sections, job_end);
     ktz_memory_demand *demand = &writer->demand;
     demand->usual_job = ktz_max64(demand->usual_job, job->original_size + job->output.size);
-    ktz_far_stage_retire(&writer->far_stage, job);
+    KTZ_TRY(ktz_far_stage_retire(&writer->far_stage, job));
     ktz_pool_retire(&writer->pool);
     const ktz_thread_budget budget = ktz_thread_budget_for(&writer->resources, demand);
     ktz_pool_set_budget(&writer->pool, ktz_far_stage_constrain(&writer->far_stage, budget));
@@ -332,7 +333,8 @@ static ktz_status finish_stream(ktz_writer *writer)
         KTZ_TRY(drain_jobs(writer));
     }
     ktz_pool_close(&writer->pool); /* frees memory before the last parity needs it */
-    KTZ_TRY(ktz_frame_writer_finish(&writer->frame_writer, writer->submitted));
+    KTZ_TRY(ktz_far_stage_make_hint(&writer->far_stage, &writer->hint));
+    KTZ_TRY(ktz_frame_writer_finish(&writer->frame_writer, writer->submitted, &writer->hint));
     writer->finished = true;
     ktz_progress_finish(&writer->progress);
     return KTZ_OK;
@@ -397,7 +399,8 @@ void ktz_writer_free(ktz_writer *writer)
     ktz_deflate_stage_free(&writer->deflate_stage);
     ktz_pool_recycle(&writer->pool, writer->filling);
     ktz_pool_close(&writer->pool);
-    ktz_far_stage_end(&writer->far_stage);
+    ktz_far_stage_free(&writer->far_stage);
+    ktz_buffer_free(&writer->hint);
     ktz_frame_writer_free(&writer->frame_writer);
     for (size_t i = 0; i < writer->attachments.count; i++) {
         ktz_buffer_free(&KTZ_ARRAY_ITEMS(writer->attachments, attachment)[i].data);

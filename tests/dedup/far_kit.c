@@ -85,6 +85,27 @@ void deny_temporary_space(bool denied)
     REQUIRE(setenv("TMPDIR", denied ? "/dev/null/none" : before, 1) == 0);
 }
 
+size_t hint_at(const bytes *stream, ktz_frame *frame)
+{
+    for (size_t number = frame_count(stream); number-- > 0;) {
+        const size_t start = frame_at(stream, number, frame);
+        if (frame->kind == KTZ_FRAME_COPY_HINT) {
+            return start;
+        }
+    }
+    return 0;
+}
+
+void set_hint_unit(bytes *stream, uint32_t unit)
+{
+    ktz_frame frame;
+    const size_t start = hint_at(stream, &frame);
+    uint8_t *varint = stream->data + start + KTZ_HEADER_SIZE;
+    REQUIRE(start != 0 && varint[0] == 0x80 && varint[1] == 4096 / 128);
+    varint[1] = (uint8_t)(unit / 128);
+    reseal(stream);
+}
+
 static void forge_frame(forgery *made, ktz_frame frame, bytes payload)
 {
     frame.method = KTZ_METHOD_STORED;

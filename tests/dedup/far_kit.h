@@ -24,6 +24,13 @@ uint64_t least_writing_limit(const char *options);
 /* Sets TMPDIR to a folder that does not exist, or back to what it was. */
 void deny_temporary_space(bool denied);
 
+/* Where the stream's copy hint starts, or 0 if it has none. */
+size_t hint_at(const bytes *stream, ktz_frame *frame);
+
+/* Changes the unit of a stream's copy hint from 4096 to another multiple of 128, and keeps the
+ * checksums right. A unit of 0 is malformed, and any other makes the hint wrong. */
+void set_hint_unit(bytes *stream, uint32_t unit);
+
 /* A stream that is made block by block. Zero it, and then set the reach. */
 typedef struct forgery {
     bytes stream;

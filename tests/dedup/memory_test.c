@@ -101,6 +101,7 @@ static void test_without_room_a_file_is_decoded_again_and_a_pipe_fails(void)
                                          "threads=2,memlimit=10M"};
     bytes content = sample_content();
     bytes stream = pack(&content, STORED_FAR);
+    set_hint_unit(&stream, 0); /* with its hint, the file would need less room than the pipe */
     deny_temporary_space(true);
     for (size_t i = 0; i < KTZ_COUNT(limits); i++) {
         outcome file = unpack(&stream, AS_FILE, limits[i]);

@@ -219,6 +219,20 @@ static bytes with_one_parity_frame(bytes stream)
     return stream;
 }
 
+/* Only a stream of several jobs has a copy hint. The run fills the first job at no cost. */
+static bytes stream_with_hint(void)
+{
+    bytes content = bytes_sample(4300, SAMPLE_LINE, 1);
+    sample_fill(content.data, 700, SAMPLE_NOISE, 1);
+    bytes_append_zeros(&content, 2 * KTZ_MIB);
+    append_copy(&content, 0, 4300);
+    const bytes stream = pack(&content, "method=lz-vf,level=1,block=1M,long=1M");
+    ktz_frame hint;
+    REQUIRE(hint_at(&stream, &hint) != 0 && hint.size > 2);
+    bytes_free(&content);
+    return stream;
+}
+
 void seed_far_blocks(ktz_method method)
 {
     (void)method;
@@ -234,6 +248,7 @@ void seed_far_blocks(ktz_method method)
     for (size_t i = 0; i < KTZ_COUNT(layouts); i++) {
         add_seed_both_ways(pack(&content, layouts[i]));
     }
+    add_seed_both_ways(stream_with_hint());
     /* Two short streams, each with a copy in its second block. */
     bytes kept = bytes_sample(60, SAMPLE_NOISE, 1);
     bytes none = {0};

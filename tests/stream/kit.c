@@ -245,7 +245,7 @@ void reseal(bytes *stream)
         if (ktz_frame_length(&frame) <= stream->size - compressed_offset) {
             frame.payload_check = ktz_crc32(header + KTZ_HEADER_SIZE, frame.payload_size);
             if (frame.method == KTZ_METHOD_STORED && frame.kind != KTZ_FRAME_PARITY &&
-                frame.size <= frame.payload_size) {
+                frame.kind != KTZ_FRAME_FAR_BLOCK && frame.size <= frame.payload_size) {
                 frame.content_check = ktz_crc64(0, header + KTZ_HEADER_SIZE, frame.size);
             }
         }
