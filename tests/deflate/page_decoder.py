@@ -269,6 +269,15 @@ def codewords(lengths):
     return words
 
 
+def write_header(sent, precode, precode_count, runs):
+    words = codewords(precode)
+    bits = as_bits(sent[0] - 257, 5) + as_bits(sent[1] - 1, 5) + as_bits(precode_count - 4, 4)
+    bits += "".join(as_bits(precode[symbol], 3) for symbol in ORDER[:precode_count])
+    for symbol, count in runs:
+        bits += words[symbol] + as_bits(count - RUN_BASE.get(symbol, 1), RUN_BITS.get(symbol, 0))
+    return bits
+
+
 def read_header(coder, frequencies, continued):
     """Steps 2 to 6 of section 6. Returns the lengths of both codes, and the header's bits."""
     lengths = [read_lengths(coder, code, frequencies[code], 15) for code in (0, 1)]
@@ -277,13 +286,7 @@ def read_header(coder, frequencies, continued):
     sent = [read_count(coder, 0, lengths[0], 257), read_count(coder, 1, lengths[1], 1)]
     runs = read_runs(coder, lengths[0][:sent[0]] + lengths[1][:sent[1]], sent[0])
     precode = read_lengths(coder, 2, [[run[0] for run in runs].count(n) for n in range(19)], 7)
-    ordered = [precode[symbol] for symbol in ORDER]
-    count, words = read_count(coder, 2, ordered, 4), codewords(precode)
-    bits = as_bits(sent[0] - 257, 5) + as_bits(sent[1] - 1, 5) + as_bits(count - 4, 4)
-    bits += "".join(as_bits(length, 3) for length in ordered[:count])
-    for symbol, count in runs:
-        bits += words[symbol] + as_bits(count - RUN_BASE.get(symbol, 1), RUN_BITS.get(symbol, 0))
-    return lengths, bits
+    return lengths, write_header(sent, precode, read_count(coder, 2, [precode[n] for n in ORDER], 4), runs)
 
 
 def write_symbols(symbols, lengths):
@@ -399,4 +402,5 @@ def main():
     sys.stdout.buffer.write(output)
 
 
-main()
+if __name__ == "__main__":
+    main()

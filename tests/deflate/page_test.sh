@@ -18,6 +18,14 @@ test_other_encoders() {
     check_page ktz -dc "$KTZ_SOURCE/tests/golden/streams/deflate-encoders.ktz"
 }
 
+test_the_thresholds_of_each_level() {
+    check_page ktz -dc "$KTZ_SOURCE/tests/golden/streams/deflate-levels.ktz"
+}
+
+test_corrections_of_every_kind() {
+    check_page ktz -dc "$KTZ_SOURCE/tests/golden/streams/deflate-habits.ktz"
+}
+
 # A stream of two pieces, within one that is cut into PNG chunks.
 nested_pieces() {
     python3 -c 'import sys, zlib
