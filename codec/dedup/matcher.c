@@ -95,12 +95,18 @@ static size_t length_before(const uint8_t *a, const uint8_t *b, size_t limit)
     return length;
 }
 
-static size_t history_length_after(ktz_history *history, const uint8_t *data, uint64_t source,
+static ktz_kept_view find_kept(const ktz_matcher *matcher, uint64_t offset)
+{
+    const ktz_kept_view view = ktz_history_find(matcher->history, offset);
+    return view.data != NULL ? view : ktz_packed_find(matcher->packed, offset);
+}
+
+static size_t history_length_after(const ktz_matcher *matcher, const uint8_t *data, uint64_t source,
                                    size_t limit)
 {
     size_t length = 0;
     for (bool whole = true; whole && length < limit;) {
-        const ktz_kept_view view = ktz_history_find(history, source + length);
+        const ktz_kept_view view = find_kept(matcher, source + length);
         if (view.data == NULL) {
             break;
         }
@@ -113,12 +119,12 @@ static size_t history_length_after(ktz_history *history, const uint8_t *data, ui
     return length;
 }
 
-static size_t history_length_before(ktz_history *history, const uint8_t *data, uint64_t source,
-                                    size_t limit)
+static size_t history_length_before(const ktz_matcher *matcher, const uint8_t *data,
+                                    uint64_t source, size_t limit)
 {
     size_t length = 0;
     for (bool whole = true; whole && length < limit;) {
-        const ktz_kept_view view = ktz_history_find(history, source - length - 1);
+        const ktz_kept_view view = find_kept(matcher, source - length - 1);
         if (view.data == NULL) {
             break;
         }
@@ -147,12 +153,11 @@ static match compare_far(const search *state, size_t position, uint64_t source)
     }
     const uint8_t *data = state->data + position;
     found.after =
-        history_length_after(matcher->history, data, source,
+        history_length_after(matcher, data, source,
                              (size_t)ktz_min64(state->end - position, state->kept_offset - source));
     if (found.after >= 8) {
-        found.before =
-            history_length_before(matcher->history, data, source,
-                                  (size_t)ktz_min64(position - state->covered, source - lowest));
+        found.before = history_length_before(
+            matcher, data, source, (size_t)ktz_min64(position - state->covered, source - lowest));
     }
     return found;
 }
@@ -228,7 +233,7 @@ static bool may_agree(const search *state, size_t position, uint64_t source)
     const ktz_kept_view view =
         source >= state->kept_offset
             ? (ktz_kept_view){state->data, state->kept_offset, state->kept_offset + state->size}
-            : ktz_history_find(state->matcher->history, source);
+            : find_kept(state->matcher, source);
     return view.data == NULL || view.end - source < 8 ||
            ktz_load64(view.data + (source - view.start)) == ktz_load64(state->data + position);
 }

@@ -13,7 +13,7 @@
 
 #include "codec/base/cpu.h"
 #include "codec/dedup/anchor_table.h"
-#include "codec/dedup/history.h"
+#include "codec/dedup/packed_history.h"
 #include "codec/dedup/references.h"
 
 /* Set the first group, and zero the rest. */
@@ -22,6 +22,7 @@ typedef struct ktz_matcher {
     ktz_cpu cpu;
     uint64_t reach;
     ktz_history *history;
+    ktz_packed_history *packed; /* has the kept bytes that the history lacks */
     ktz_anchor_table *table;
 
     /* Of ktz_reference, in order. Unlike final references, they may span pieces, and a source in

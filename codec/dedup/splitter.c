@@ -19,6 +19,7 @@ void ktz_splitter_open(ktz_splitter *splitter, const ktz_far_effort *effort, uin
                                            .cpu = ktz_cpu_detect(),
                                            .reach = reach,
                                            .history = &splitter->history,
+                                           .packed = &splitter->packed,
                                            .table = &splitter->table}};
 }
 
@@ -106,6 +107,31 @@ static void remove_references(ktz_buffer *input, uint64_t original_offset, ktz_a
     }
 }
 
+/* Forgets what the next job cannot reach, and packs or lends this one's kept bytes. */
+static void remember(ktz_splitter *splitter, uint64_t start, const ktz_buffer *kept)
+{
+    ktz_history *history = &splitter->history;
+    ktz_packed_history *packed = &splitter->packed;
+    const uint64_t reach = splitter->matcher.reach;
+    const uint64_t end = start + kept->size;
+    const uint64_t budget = history->budget + ktz_packed_memory(packed);
+    ktz_history_move_to(history, end, UINT64_MAX, reach);
+    ktz_packed_forget_before(packed, end - ktz_min64(reach, end));
+    const uint64_t used = history->used + ktz_packed_memory(packed);
+    if (!ktz_packed_add(packed, start, kept->data, kept->size, budget - ktz_min64(used, budget))) {
+        ktz_history_lend(history, start, kept->data, kept->size);
+    }
+    if (history->budget + ktz_packed_memory(packed) != budget) {
+        ktz_history_set_budget(history, budget - ktz_packed_memory(packed));
+    }
+}
+
+bool ktz_splitter_has_packed(ktz_splitter *splitter, uint64_t kept_offset, size_t kept_size)
+{
+    return kept_size > 0 &&
+           ktz_packed_find(&splitter->packed, kept_offset + kept_size - 1).data != NULL;
+}
+
 bool ktz_splitter_split(ktz_splitter *splitter, ktz_buffer *input, bool last, ktz_array *references,
                         ktz_array *parts)
 {
@@ -133,8 +159,7 @@ bool ktz_splitter_split(ktz_splitter *splitter, ktz_buffer *input, bool last, kt
         return true;
     }
     ktz_matcher_settle(matcher, references, input->data, input->size, plan.kept_offset);
-    ktz_history_move_to(&splitter->history, splitter->kept_offset, UINT64_MAX, matcher->reach);
-    ktz_history_lend(&splitter->history, plan.kept_offset, input->data, input->size);
+    remember(splitter, plan.kept_offset, input);
     return ktz_source_limit_advance(&splitter->limit, &plan, matcher->reach);
 }
 
@@ -149,5 +174,6 @@ void ktz_splitter_free(ktz_splitter *splitter)
     ktz_anchor_table_free(&splitter->table, &splitter->history.file);
     ktz_matcher_free(&splitter->matcher);
     ktz_source_limit_free(&splitter->limit);
+    ktz_packed_free(&splitter->packed);
     ktz_history_free(&splitter->history);
 }

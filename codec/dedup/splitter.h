@@ -20,6 +20,7 @@
 typedef struct ktz_splitter {
     ktz_block_sizes sizes;
     ktz_history history;
+    ktz_packed_history packed; /* its memory comes off the history's budget */
     ktz_anchor_table table;
     ktz_matcher matcher;
     ktz_source_limit limit;
@@ -36,9 +37,13 @@ void ktz_splitter_open(ktz_splitter *splitter, const ktz_far_effort *effort, uin
                        ktz_block_sizes sizes);
 
 /* Splits the next job. `input` is left with the kept bytes, which are lent to the history unless
- * the job is the last. Fills arrays of ktz_reference and ktz_part. False if there is no memory. */
+ * the job is the last or they are packed. Fills arrays of ktz_reference and ktz_part. False if
+ * there is no memory. */
 bool ktz_splitter_split(ktz_splitter *splitter, ktz_buffer *input, bool last, ktz_array *references,
                         ktz_array *parts);
+
+/* Whether a job's kept bytes were packed, so that the history needs no copy of them. */
+bool ktz_splitter_has_packed(ktz_splitter *splitter, uint64_t kept_offset, size_t kept_size);
 
 /* Frees the memory that ktz_splitter_memory counts, until the next job. The table waits in the
  * history's file. */

@@ -136,7 +136,7 @@ ktz_status ktz_far_stage_split(ktz_far_stage *stage, ktz_job *job)
     } else if (stage->takes_turns) {
         ktz_splitter_park(&stage->splitter);
         job->frees_arena = true;
-    } else {
+    } else if (!ktz_splitter_has_packed(&stage->splitter, job->kept_offset, job->input.size)) {
         ktz_history_set_aside(&stage->splitter.history, job->input.size, &job->kept_copy);
     }
     return KTZ_OK;
@@ -172,7 +172,8 @@ ktz_status ktz_far_stage_retire(ktz_far_stage *stage, ktz_job *job)
     ktz_history *history = &stage->splitter.history;
     if (stage->running && job->kept_copy.size > 0) {
         ktz_history_add_filled(history, job->kept_offset, &job->kept_copy);
-    } else if (stage->running) {
+    } else if (stage->running &&
+               !ktz_splitter_has_packed(&stage->splitter, job->kept_offset, job->input.size)) {
         ktz_history_add(history, job->kept_offset, job->input.data, job->input.size, NULL);
     }
     ktz_buffer_free(&job->kept_copy);

@@ -2,6 +2,7 @@ add_library(ktz_far_kit STATIC far_kit.c)
 target_link_libraries(ktz_far_kit PUBLIC ktz_stream_kit)
 
 ktz_unit_test(history LIBRARIES ktz_stream_kit)
+ktz_unit_test(packed LIBRARIES ktz_far_kit)
 ktz_unit_test(anchors LIBRARIES ktz_stream_kit)
 ktz_unit_test(round_trip LIBRARIES ktz_far_kit)
 ktz_unit_test(memory LIBRARIES ktz_far_kit LABELS threads)
