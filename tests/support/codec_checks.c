@@ -16,11 +16,13 @@ typedef struct block {
 static ktz_worker_env new_env(size_t memory, ktz_cpu cpu)
 {
     ktz_worker_env env = {.cpu = cpu};
-    REQUIRE(ktz_arena_reserve(&env.arena, memory + ktz_arena_cost(0)));
-    const size_t dirty = ktz_min(memory, 16 * KTZ_MIB);
-    memset(ktz_arena_take(&env.arena, dirty), cpu == KTZ_CPU_SCALAR ? 0xA5 : 0x3C, dirty);
-    ktz_arena_rewind(&env.arena, 0);
-    env.arena.capacity = memory;
+    REQUIRE(ktz_arena_reserve(&env.arena, memory));
+    if (memory >= ktz_arena_cost(0)) {
+        const size_t dirty =
+            ktz_min(memory - memory % KTZ_ARENA_ALIGNMENT - ktz_arena_cost(0), 16 * KTZ_MIB);
+        memset(ktz_arena_take(&env.arena, dirty), cpu == KTZ_CPU_SCALAR ? 0xA5 : 0x3C, dirty);
+        ktz_arena_rewind(&env.arena, 0);
+    }
     return env;
 }
 
