@@ -89,14 +89,16 @@ static bool join_offsets(const uint8_t *classes, size_t count, ktz_bit_reader *r
     return true;
 }
 
-/* Adds the next long length if `length` is `cap`. *used may pass the number of long lengths. */
+/* Adds the next long length if `length` is `cap`. *used may pass the number of long lengths, and
+ * the byte after them is undefined. Memory checkers see that a mask drops it, but not that a
+ * product does. */
 KTZ_INLINE uint8_t extend_length(size_t length, size_t cap, ktz_lz_letters long_lengths,
                                  size_t *used)
 {
     const size_t is_long = length == cap;
     const size_t more = long_lengths.data[ktz_min(*used, long_lengths.count)];
     *used += is_long;
-    return (uint8_t)ktz_min(length + is_long * more, KTZ_LZ_LENGTH_BYTE_MAX);
+    return (uint8_t)ktz_min(length + (more & (0 - is_long)), KTZ_LZ_LENGTH_BYTE_MAX);
 }
 
 static bool join_lengths(const uint8_t *tokens, size_t count, ktz_lz_lengths literals,
