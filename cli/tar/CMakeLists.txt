@@ -8,7 +8,7 @@ list(FILTER sources EXCLUDE REGEX "/main\\.c$")
 
 # All but main, so that ktz-compare can turn a directory into the same stream.
 add_library(ktz_tar STATIC ${sources})
-target_link_libraries(ktz_tar PUBLIC ktz_tar_format PkgConfig::KTZ_ZLIB)
+target_link_libraries(ktz_tar PUBLIC ktz_tar_format PkgConfig::KTZ_ZLIB PkgConfig::KTZ_XXHASH)
 
 add_executable(ktz-tar main.c)
 target_link_libraries(ktz-tar PRIVATE ktz_tar)

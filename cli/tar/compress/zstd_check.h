@@ -11,16 +11,12 @@
 #include "codec/base/basics.h"
 #include "ktz.h"
 
-#define TAR_XXH64_LANES 4
-#define TAR_XXH64_STRIPE (TAR_XXH64_LANES * sizeof(uint64_t))
-
 /* It must not move. A zeroed one does nothing. */
 typedef struct tar_zstd_check {
     bool is_needed; /* false once the frame turns out to have a checksum */
     ktz_sink sink;
-    uint64_t frame_size, content_size; /* so far */
-    uint64_t lanes[TAR_XXH64_LANES];
-    uint8_t stripe[TAR_XXH64_STRIPE]; /* the content after the last whole stripe */
+    uint64_t frame_size; /* so far */
+    struct XXH64_state_s *hash;
 } tar_zstd_check;
 
 /* Returns the sink for the filter's output, which goes on to `sink`. */
@@ -29,8 +25,9 @@ ktz_sink tar_zstd_check_open(tar_zstd_check *check, ktz_sink sink);
 /* Takes the next bytes of the filter's input. */
 void tar_zstd_check_feed(tar_zstd_check *check, const uint8_t *data, size_t size);
 
-/* Call it after the filter's last output. The content must be whole tar blocks, or any multiple of
- * a stripe. Returns 0 or an errno value. */
+/* Call it after the filter's last output. Returns 0 or an errno value. */
 int tar_zstd_check_finish(tar_zstd_check *check);
+
+void tar_zstd_check_close(tar_zstd_check *check);
 
 #endif

@@ -175,4 +175,5 @@ void tar_writer_close(tar_archive_writer *writer)
     ktz_archive_abort(writer->filter);
     archive_write_free(writer->archive);
     tar_program_close(&writer->program);
+    tar_zstd_check_close(&writer->zstd_check);
 }
