@@ -134,6 +134,18 @@ test_null_does_not_change_how_exclusions_are_read() {
     expect_equal "$(archived -X nuls a.key keep)" keep
 }
 
+# musl's fnmatch finds no match for such a pattern, or never returns.
+test_a_pattern_that_is_not_text_matches_bytes() {
+    mkdir -p src/$'caf\xe9' src/plain
+    touch src/$'caf\xe9'/{a.log,b} src/plain/a.log
+    local slash
+    for slash in --wildcards-match-slash --no-wildcards-match-slash; do
+        LC_ALL=C.UTF-8 timeout 60 ktz-tar -1cf a.ktz $slash --exclude=$'*\xe9/*.log' src
+        expect_equal "$(ktz-tar -tf a.ktz | grep -a '\.log$')" src/plain/a.log
+        expect_equal "$(ktz-tar -tf a.ktz | wc -l)" 5
+    done
+}
+
 test_utf16_without_a_mark_is_refused() {
     need iconv
     touch a.key

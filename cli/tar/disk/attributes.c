@@ -1,9 +1,9 @@
 #include "cli/tar/disk/attributes.h"
 
+#include "cli/tar/member/matching.h"
 #include "cli/tar/member/storage.h"
 
 #include <errno.h>
-#include <fnmatch.h>
 #include <inttypes.h>
 #include <unistd.h>
 
@@ -70,7 +70,7 @@ static bool restore_owner(const tar_restored_file *file)
 static bool matches_any(const ktz_array *patterns, const char *name)
 {
     for (size_t i = 0; i < patterns->count; i++) {
-        if (fnmatch(KTZ_ARRAY_ITEMS(*patterns, const char *)[i], name, 0) == 0) {
+        if (tar_wildcards_match(KTZ_ARRAY_ITEMS(*patterns, const char *)[i], name, 0)) {
             return true;
         }
     }

@@ -1,10 +1,10 @@
 #include "cli/tar/member/transform.h"
 
+#include "cli/tar/member/matching.h"
 #include "cli/tar/member/path.h"
 #include "cli/tar/member/storage.h"
 
 #include <ctype.h>
-#include <regex.h>
 
 /* The whole match, and the groups \1 to \9. */
 #define GROUPS 10
@@ -17,7 +17,7 @@ typedef enum scope {
 } scope;
 
 typedef struct rule {
-    regex_t *regex;
+    tar_regex *regex;
     char *replacement;
     char delimiter;
     uint32_t scopes_off;
@@ -82,7 +82,8 @@ static int take_flags(const char *expressions, const char **next, rule *result)
 static void check_references(const char *expressions, const rule *result)
 {
     for (const char *next = result->replacement; (next = strchr(next, '\\')) != NULL; next += 2) {
-        if (isdigit((unsigned char)next[1]) && (size_t)(next[1] - '0') > result->regex->re_nsub) {
+        if (isdigit((unsigned char)next[1]) &&
+            (size_t)(next[1] - '0') > result->regex->of_text.re_nsub) {
             refuse(expressions, "the replacement refers to a group that the regex does not have");
         }
     }
@@ -94,16 +95,17 @@ static void take_rule(tar_transforms *transforms, const char *expressions, const
         refuse(expressions, "an expression has the form s/REGEX/REPLACEMENT/FLAGS");
     }
     rule *result = TAR_PUSH(transforms->rules, rule);
-    *result = (rule){.regex = cli_need(malloc(sizeof(regex_t))),
+    *result = (rule){.regex = cli_need(malloc(sizeof(tar_regex))),
                      .delimiter = (*next)[1],
                      .scopes_off = transforms->scopes_off};
     *next += 2;
     char *pattern = take_field(expressions, next, result->delimiter);
     result->replacement = take_field(expressions, next, result->delimiter);
-    const int code = regcomp(result->regex, pattern, take_flags(expressions, next, result));
+    const int code =
+        tar_regex_compile(result->regex, pattern, take_flags(expressions, next, result));
     if (code != 0) {
         char reason[200];
-        regerror(code, result->regex, reason, sizeof reason);
+        regerror(code, &result->regex->of_text, reason, sizeof reason);
         refuse(expressions, reason);
     }
     /* GNU tar replaces only one match of a regex that is anchored at either end. */
@@ -132,7 +134,7 @@ void tar_transforms_free(tar_transforms *transforms)
 {
     for (size_t i = 0; i < transforms->rules.count; i++) {
         rule *each = &KTZ_ARRAY_ITEMS(transforms->rules, rule)[i];
-        regfree(each->regex);
+        tar_regex_free(each->regex);
         free(each->regex);
         free(each->replacement);
     }
@@ -203,7 +205,7 @@ static char *apply_rule(const rule *self, const char *input)
     const char *rest = input;
     const char *last_end = NULL;
     while (*input != '\0' &&
-           regexec(self->regex, rest, GROUPS, groups, rest > input ? REG_NOTBOL : 0) == 0) {
+           tar_regex_find(self->regex, rest, GROUPS, groups, rest > input ? REG_NOTBOL : 0)) {
         const char *start = rest + groups[0].rm_so;
         const char *end = rest + groups[0].rm_eo;
         const bool replaces = end != last_end && ++matches >= self->first_match;

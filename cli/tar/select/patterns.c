@@ -1,8 +1,7 @@
 #include "cli/tar/select/patterns.h"
 
+#include "cli/tar/member/matching.h"
 #include "cli/tar/member/storage.h"
-
-#include <fnmatch.h>
 
 /* A glob's text is kept with this in front, which matches any leading directories. */
 #define ANY_PARENTS "*/"
@@ -137,7 +136,7 @@ static void match_literals(const search *self)
 static bool matches_from(const char *text, const char *name, int flags)
 {
     if ((flags & FNM_PATHNAME) == 0) {
-        return fnmatch(text, name, flags) == 0;
+        return tar_wildcards_match(text, name, flags);
     }
     size_t length = strcspn(name, "/");
     for (const char *slash = text; slash != NULL && name[length] == '/';
@@ -145,7 +144,7 @@ static bool matches_from(const char *text, const char *name, int flags)
         length += 1 + strcspn(name + length + 1, "/");
     }
     char *start = cli_need(strndup(name, length));
-    const bool matches = fnmatch(text, start, flags) == 0;
+    const bool matches = tar_wildcards_match(text, start, flags);
     free(start);
     return matches;
 }
@@ -157,7 +156,7 @@ static bool glob_matches(const tar_pattern *glob, const char *name)
                       (rules->ignore_case ? FNM_CASEFOLD : 0) |
                       (rules->wildcards_stop_at_slash ? FNM_PATHNAME : 0);
     const char *text = glob->text + ANY_PARENTS_LENGTH;
-    if (fnmatch(text, name, flags) == 0) {
+    if (tar_wildcards_match(text, name, flags)) {
         return true;
     }
     if (rules->anchored) {
@@ -165,7 +164,7 @@ static bool glob_matches(const tar_pattern *glob, const char *name)
     }
     /* One call is much quicker on a deep name than one for each directory. */
     if (!rules->wildcards_stop_at_slash && strstr(name, "//") == NULL) {
-        return fnmatch(glob->text, name, flags) == 0;
+        return tar_wildcards_match(glob->text, name, flags);
     }
     for (const char *slash = name; (slash = strchr(slash, '/')) != NULL; slash++) {
         if (slash[1] != '/' && matches_from(text, slash + 1, flags)) {
