@@ -3,7 +3,7 @@
 #include "cli/common/message.h"
 #include "cli/common/number.h"
 #include "cli/common/progress.h"
-#include "cli/tar/extract/charset.h"
+#include "cli/tar/member/charset.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 #include "cli/tar/extract/foreign_reader.h"
 
-#include "cli/tar/extract/charset.h"
+#include "cli/tar/member/charset.h"
 #include "cli/tar/member/path.h"
 #include "cli/tar/member/storage.h"
 

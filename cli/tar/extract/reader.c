@@ -1,7 +1,7 @@
 #include "cli/tar/extract/reader.h"
 
-#include "cli/tar/extract/charset.h"
 #include "cli/tar/format/ustar.h"
+#include "cli/tar/member/charset.h"
 #include "filter/failure.h"
 
 /* No record is longer. */

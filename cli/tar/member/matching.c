@@ -1,8 +1,7 @@
 #include "cli/tar/member/matching.h"
 
-#include "cli/common/message.h"
+#include "cli/tar/member/charset.h"
 
-#include <locale.h>
 #include <stdlib.h>
 
 /* glibc's regexec passes over a byte that is no character, and GNU tar's results depend on that. */
@@ -20,24 +19,14 @@ static bool is_text(const char *bytes)
     return *bytes == '\0' || mbstowcs(NULL, bytes, 0) != (size_t)-1;
 }
 
-/* Returns the locale to go back to. */
-static locale_t use_c_locale(void)
-{
-    static locale_t bytewise;
-    if (bytewise == (locale_t)0) {
-        bytewise = cli_need(newlocale(LC_CTYPE_MASK, "C", (locale_t)0));
-    }
-    return uselocale(bytewise);
-}
-
 bool tar_wildcards_match(const char *pattern, const char *name, int flags)
 {
     if (is_text(pattern) && is_text(name)) {
         return fnmatch(pattern, name, flags) == 0;
     }
-    const locale_t previous = use_c_locale();
+    const tar_charset previous = tar_use_charset(TAR_BYTES);
     const bool matches = fnmatch(pattern, name, flags) == 0;
-    uselocale(previous);
+    tar_use_charset(previous);
     return matches;
 }
 
@@ -46,9 +35,9 @@ int tar_regex_compile(tar_regex *regex, const char *pattern, int flags)
     const int code = regcomp(&regex->of_text, pattern, flags);
     regex->has_bytes = false;
     if (REGEXEC_NEEDS_TEXT && code == 0) {
-        const locale_t previous = use_c_locale();
+        const tar_charset previous = tar_use_charset(TAR_BYTES);
         regex->has_bytes = regcomp(&regex->of_bytes, pattern, flags) == 0;
-        uselocale(previous);
+        tar_use_charset(previous);
     }
     return code;
 }
@@ -59,9 +48,9 @@ bool tar_regex_find(const tar_regex *regex, const char *name, size_t count, regm
     if (!regex->has_bytes || is_text(name)) {
         return regexec(&regex->of_text, name, count, groups, flags) == 0;
     }
-    const locale_t previous = use_c_locale();
+    const tar_charset previous = tar_use_charset(TAR_BYTES);
     const bool matches = regexec(&regex->of_bytes, name, count, groups, flags) == 0;
-    uselocale(previous);
+    tar_use_charset(previous);
     return matches;
 }
 

@@ -1,4 +1,4 @@
-#include "cli/tar/extract/charset.h"
+#include "cli/tar/member/charset.h"
 
 #include "cli/common/message.h"
 

@@ -1,8 +1,8 @@
 /* libarchive converts names to the character set of the thread's locale. A name on disk is bytes,
  * which must come back the same under any locale, so libarchive is called in one of our choosing.
  */
-#ifndef KTZ_CLI_TAR_EXTRACT_CHARSET_H
-#define KTZ_CLI_TAR_EXTRACT_CHARSET_H
+#ifndef KTZ_CLI_TAR_MEMBER_CHARSET_H
+#define KTZ_CLI_TAR_MEMBER_CHARSET_H
 
 #include <archive.h>
 #include <stdbool.h>
