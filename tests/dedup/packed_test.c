@@ -2,6 +2,9 @@
 #include "codec/dedup/packed_history.h"
 #include "tests/dedup/far_kit.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 /* Noise in the first 61 of every 509 bytes, and zeros in the rest. */
 static void append_records(bytes *to, size_t size, uint64_t seed)
 {
@@ -70,12 +73,10 @@ static void test_packing_changes_no_byte_of_a_stream(void)
     append_sample(&content, 4 * KTZ_MIB, SAMPLE_NOISE, 2);
     append_copy(&content, 3 * KTZ_MIB + 5, 2 * KTZ_MIB);
     append_copy(&content, 1000, KTZ_MIB);
-    ktz_options options = options_of(STORED_FAR);
-    options.memory_limit = least_writing_limit(STORED_FAR);
-    bytes plain = {0};
-    bytes_append_zeros(&plain, ktz_compress_bound(content.size, &options));
-    REQUIRE(ktz_compress(content.data, content.size, plain.data, plain.size, &plain.size, &options,
-                         NULL) == KTZ_OK);
+    char tight[64];
+    (void)snprintf(tight, sizeof tight, STORED_FAR ",memlimit=%" PRIu64,
+                   least_writing_limit(STORED_FAR));
+    bytes plain = pack(&content, tight);
     bytes stream = pack(&content, STORED_FAR ",threads=2");
     CU_ASSERT(bytes_equal(&stream, &plain));
     CU_ASSERT(summary_of(&stream).repeated_bytes > 3 * KTZ_MIB - 10000);
