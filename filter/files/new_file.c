@@ -33,16 +33,15 @@ static int open_directory(ktz_new_file *file, const char *path)
     return 0;
 }
 
+/* Without the descriptor's link, the finished file might never get its name. */
 static bool create_unnamed(ktz_new_file *file, mode_t mode)
 {
     file->fd = ktz_open_unnamed(file->directory, ".", O_WRONLY, mode);
+    if (file->fd >= 0 && access(ktz_link_to_descriptor(file->fd).path, F_OK) != 0) {
+        close(file->fd);
+        file->fd = -1;
+    }
     return file->fd >= 0;
-}
-
-static int link_unnamed(void *context, int directory, const char *name)
-{
-    const ktz_new_file *file = context;
-    return ktz_link_unnamed(file->fd, directory, name) == 0 ? 0 : errno;
 }
 
 int ktz_new_file_create(ktz_new_file *file, const char *path, mode_t mode, uint32_t flags)
@@ -69,8 +68,8 @@ int ktz_new_file_commit(ktz_new_file *file, const char **action)
     }
     *action = "cannot create";
     int number = file->temporary.on_disk ? 0
-                                         : ktz_temporary_make(&file->temporary, file->directory,
-                                                              TEMPORARY_PREFIX, link_unnamed, file);
+                                         : ktz_temporary_link(&file->temporary, file->directory,
+                                                              TEMPORARY_PREFIX, file->fd);
     if (number != 0) {
         return number;
     }

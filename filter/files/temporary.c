@@ -61,6 +61,17 @@ int ktz_temporary_create(ktz_temporary *temporary, int directory, const char *pr
     return number;
 }
 
+static int link_unnamed(void *context, int directory, const char *name)
+{
+    const int *fd = context;
+    return ktz_link_unnamed(*fd, directory, name) == 0 ? 0 : errno;
+}
+
+int ktz_temporary_link(ktz_temporary *temporary, int directory, const char *prefix, int fd)
+{
+    return ktz_temporary_make(temporary, directory, prefix, link_unnamed, &fd);
+}
+
 static int rename_over(int directory, const char *from, const char *to)
 {
     return renameat(directory, from, directory, to) == 0 ? 0 : errno;

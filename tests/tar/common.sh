@@ -99,6 +99,11 @@ with tarfile.open(sys.argv[1], "w", format=tarfile.PAX_FORMAT) as archive:
     exec(sys.stdin.read())' "$1"
 }
 
+need_tracing() {
+    need strace
+    strace -o /dev/null true || skip "tracing is not allowed here"
+}
+
 need_acls() {
     need setfacl setfattr
     touch "$SCRATCH/probe"

@@ -190,8 +190,7 @@ test_paths_longer_than_the_system_takes() {
 }
 
 test_depth_takes_neither_descriptors_nor_system_calls_for_each_level() {
-    need strace
-    strace -o /dev/null true || skip "tracing is not allowed here"
+    need_tracing
     local path
     path=src$(printf '/d%.0s' {1..400})
     mkdir -p "$path" out

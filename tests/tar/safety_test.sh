@@ -117,8 +117,7 @@ traced() {
 }
 
 test_a_failed_sync_or_close_leaves_no_archive() {
-    need strace
-    strace -o /dev/null true || skip "tracing is not allowed here"
+    need_tracing
     small_tree
     mkdir out
     traced -e trace=close,fsync ktz-tar -1 --threads=1 -cf out/a.ktz src
@@ -133,8 +132,7 @@ test_a_failed_sync_or_close_leaves_no_archive() {
 }
 
 test_a_failed_close_leaves_no_member() {
-    need strace
-    strace -o /dev/null true || skip "tracing is not allowed here"
+    need_tracing
     mkdir out
     echo new >a
     ln a b
@@ -151,6 +149,61 @@ test_a_failed_close_leaves_no_member() {
     expect_message 'a: cannot close: .*[Qq]uota'
     expect_message 'b: is a hard link to a'
     expect_equal "$(files_in out) $(<out/a)" "a c old"
+}
+
+# In a directory that the run has made, the files after the first are written without a name.
+make_archive_for_unnamed_files() {
+    need_tracing
+    mkdir src out
+    local name
+    for name in a b c d; do
+        echo $name >src/$name
+    done
+    ktz-tar -1 -cf a.ktz src
+    traced -y -e trace=close,linkat ktz-tar --threads=1 -xf a.ktz -C out
+    grep -q 'linkat(.*, "c", .* = 0' trace || skip "this file system has no unnamed files"
+    diff -r src out/src
+    rm -r out/src
+}
+
+test_a_failed_close_of_an_unnamed_file_leaves_nothing() {
+    make_archive_for_unnamed_files
+    local closes_before
+    closes_before=$(sed '/linkat(.*, "c", /q' trace | grep -c 'close(')
+    expect_status 1 traced -e inject="close:when=$((closes_before + 1)):error=EDQUOT" \
+        ktz-tar --threads=1 -xf a.ktz -C out
+    expect_message 'src/c: cannot close: .*[Qq]uota'
+    expect_equal "$(files_in out/src)" "a b d"
+}
+
+test_files_are_restored_where_unnamed_ones_cannot_be_linked() {
+    make_archive_for_unnamed_files
+    local fault
+    for fault in EPERM ENOENT ENOENT:when=1+2; do
+        traced -e inject="linkat:error=$fault" ktz-tar --threads=1 -xf a.ktz -C out
+        diff -r src out/src
+        rm -r out/src
+    done
+}
+
+test_an_unnamed_file_whose_link_fails_is_reported() {
+    make_archive_for_unnamed_files
+    local links_before
+    links_before=$(sed -n '/linkat(.*, "d", /q; p' trace | grep -c 'linkat(')
+    expect_status 1 traced -e inject="linkat:when=$((links_before + 1))+:error=ENOSPC" \
+        ktz-tar --threads=1 -xf a.ktz -C out
+    expect_message 'src/d: cannot create: No space'
+    expect_equal "$(files_in out/src)" "a b c"
+}
+
+test_an_unnamed_file_replaces_an_earlier_member_only_if_it_is_whole() {
+    make_archive_for_unnamed_files
+    echo later >new-c
+    ktz-sample text 300000 >new-d
+    ktz-tar -1 -cf a.ktz --transform='s,^new-,src/,' src new-c new-d
+    expect_status 1 with_small_disk ktz-tar -xf a.ktz -C out
+    expect_message 'src/d: .*File too large'
+    expect_equal "$(files_in out/src) $(<out/src/c) $(<out/src/d)" "a b c d later d"
 }
 
 test_a_full_disk_leaves_no_partial_member() {

@@ -154,9 +154,8 @@ static int make_special_file(void *context, int directory, const char *name)
     return ktz_make_node(directory, name, mode, tar_device_number(member)) == 0 ? 0 : errno;
 }
 
-/* Closes the file, if it is open. That is where NFS and the like report writes that failed. */
-static tar_outcome finish_file(const tar_disk *disk, tar_target target, const tar_member *member,
-                               tar_handle handle, bool lacks_only_times, tar_outcome outcome)
+static tar_outcome set_attributes(const tar_disk *disk, tar_target target, const tar_member *member,
+                                  tar_handle handle, bool lacks_only_times, tar_outcome outcome)
 {
     const tar_restored_file file = {.options = disk->options,
                                     .member = member,
@@ -164,14 +163,17 @@ static tar_outcome finish_file(const tar_disk *disk, tar_target target, const ta
                                     .handle = handle,
                                     .has_no_acl =
                                         handle.name != NULL && disk->parent.passes_no_acl};
-    if (outcome == TAR_DONE &&
-        !(lacks_only_times ? tar_restore_times : tar_restore_attributes)(&file)) {
-        outcome = TAR_FLAWED;
-    }
-    if (handle.fd >= 0 && close(handle.fd) != 0 && outcome <= TAR_FLAWED) {
-        outcome = fail(target, "cannot close", errno);
-    }
-    return outcome;
+    return outcome != TAR_DONE ||
+                   (lacks_only_times ? tar_restore_times : tar_restore_attributes)(&file)
+               ? outcome
+               : TAR_FLAWED;
+}
+
+/* Closing is where NFS and the like report writes that failed. `fd` may be -1. */
+static tar_outcome close_file(int fd, tar_target target, tar_outcome outcome)
+{
+    return fd >= 0 && close(fd) != 0 && outcome <= TAR_FLAWED ? fail(target, "cannot close", errno)
+                                                              : outcome;
 }
 
 /* The contents are first written to a scratch file, so that a damaged archive leaves the old file
@@ -183,7 +185,45 @@ static tar_outcome write_in_place(const tar_disk *disk, tar_target target, const
     const int number = outcome == TAR_DONE ? tar_fill_old_file(old) : 0;
     outcome = number == 0 ? outcome : fail(target, "cannot write", number);
     close(old->scratch);
-    return finish_file(disk, target, member, (tar_handle){.fd = old->fd}, false, outcome);
+    outcome = set_attributes(disk, target, member, (tar_handle){.fd = old->fd}, false, outcome);
+    return close_file(old->fd, target, outcome);
+}
+
+/* An empty file shows this, since a member whose link failed would be lost. */
+static bool can_link_unnamed(tar_disk *disk, int parent)
+{
+    tar_unnamed_trial *trial = &disk->trial;
+    if (!trial->is_done || trial->device != disk->parent.device) {
+        const int fd = ktz_open_unnamed(parent, ".", O_WRONLY, PRIVATE_MODE);
+        const bool is_linked =
+            fd >= 0 && ktz_temporary_link(&disk->temporary, parent, TEMPORARY_PREFIX, fd) == 0;
+        const bool is_closed = fd >= 0 && close(fd) == 0;
+        ktz_temporary_discard(&disk->temporary);
+        *trial = (tar_unnamed_trial){true, disk->parent.device, is_linked && is_closed};
+    }
+    return trial->has_passed;
+}
+
+/* Linking an unnamed file searches its directory twice, where a temporary name and a rename search
+ * it seven times. For a tiny file on ext4, that saves a fifth of the time. A link replaces nothing,
+ * so a name that is taken needs the temporary after all. */
+static tar_outcome write_unnamed(tar_disk *disk, tar_target target, const tar_member *member,
+                                 tar_contents contents, tar_place place, int fd)
+{
+    tar_outcome outcome = write_contents(fd, target, member, contents);
+    outcome = set_attributes(disk, target, member, (tar_handle){.fd = fd}, true, outcome);
+    if (outcome <= TAR_FLAWED && ktz_link_unnamed(fd, place.parent, place.base) == 0) {
+        outcome = close_file(fd, target, outcome);
+        if (outcome > TAR_FLAWED) {
+            unlinkat(place.parent, place.base, 0);
+        }
+        return outcome;
+    }
+    if (outcome <= TAR_FLAWED) {
+        const int number = ktz_temporary_link(&disk->temporary, place.parent, TEMPORARY_PREFIX, fd);
+        outcome = number == 0 ? outcome : fail(target, "cannot create", number);
+    }
+    return end_temporary(disk, target, place, false, close_file(fd, target, outcome));
 }
 
 tar_outcome tar_disk_write(tar_disk *disk, tar_target target, const tar_member *member,
@@ -201,9 +241,15 @@ tar_outcome tar_disk_write(tar_disk *disk, tar_target target, const tar_member *
     tar_update_parent_facts(&disk->parent, &disk->cursor, place.parent, &disk->directories);
     const bool is_simple = tar_creation_suffices(&disk->parent, disk->options, member);
     const mode_t mode = is_simple ? member->mode & 0777 : PRIVATE_MODE;
+    int fd = -1;
+    /* Before Linux 6.0, some file systems do not apply the umask to an unnamed file. */
+    if (is_simple && disk->parent.is_new && can_link_unnamed(disk, place.parent) &&
+        (fd = ktz_open_unnamed(place.parent, ".", O_WRONLY, mode & tar_default_directory_mode())) >=
+            0) {
+        return write_unnamed(disk, target, member, contents, place, fd);
+    }
     ktz_temporary *temporary = &disk->temporary;
     tar_member special = *member;
-    int fd = -1;
     const int number =
         S_ISREG(member->mode)
             ? ktz_temporary_create(temporary, place.parent, TEMPORARY_PREFIX, mode, &fd)
@@ -214,8 +260,9 @@ tar_outcome tar_disk_write(tar_disk *disk, tar_target target, const tar_member *
     }
     tar_outcome outcome = fd >= 0 ? write_contents(fd, target, member, contents) : TAR_DONE;
     outcome =
-        finish_file(disk, target, member, (tar_handle){fd, place.parent, temporary->name, false},
-                    is_simple, outcome);
+        set_attributes(disk, target, member, (tar_handle){fd, place.parent, temporary->name, false},
+                       is_simple, outcome);
+    outcome = close_file(fd, target, outcome);
     disk->parent.has_taken_file |= fd >= 0 && outcome == TAR_DONE;
     return end_temporary(disk, target, place, false, outcome);
 }

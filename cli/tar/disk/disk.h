@@ -1,5 +1,5 @@
-/* Makes files on the disk. Each is finished under a temporary name and then renamed, so a file that
- * fails half way neither stays nor replaces another. */
+/* Makes files on the disk. Each is finished under a temporary name, or with no name, before it gets
+ * its own. So a file that fails half way neither stays nor replaces another. */
 #ifndef KTZ_CLI_TAR_DISK_DISK_H
 #define KTZ_CLI_TAR_DISK_DISK_H
 
@@ -28,6 +28,13 @@ typedef struct tar_disk_rules {
     tar_link_rule links;
 } tar_disk_rules;
 
+/* Whether a file system has unnamed files, and can give them names. */
+typedef struct tar_unnamed_trial {
+    bool is_done;
+    dev_t device;
+    bool has_passed;
+} tar_unnamed_trial;
+
 /* It must not move. */
 typedef struct tar_disk {
     const tar_attribute_options *options;
@@ -39,6 +46,7 @@ typedef struct tar_disk {
     tar_directories directories;
     tar_name_set claimed;    /* see tar_claim_file */
     tar_parent_facts parent; /* of the directory that the cursor is in */
+    tar_unnamed_trial trial; /* the latest */
 } tar_disk;
 
 void tar_disk_open(tar_disk *disk, tar_roots *roots, const tar_attribute_options *options,

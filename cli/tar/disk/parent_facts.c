@@ -17,6 +17,7 @@ static void examine(tar_parent_facts *facts, int parent, const tar_directories *
     ktz_array_free(&value);
     facts->is_new = tar_name_set_has(&directories->made, tar_identity_of(&status).text);
     facts->passes_no_acl = number == ENODATA || number == ENOTSUP;
+    facts->device = status.st_dev;
     facts->user = status.st_uid;
     facts->group = status.st_gid == getegid() ? status.st_gid : TAR_NO_ID;
 }

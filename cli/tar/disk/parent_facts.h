@@ -17,8 +17,9 @@ typedef struct tar_parent_facts {
     uint64_t moves;      /* the cursor's count, which tells whether it is still there */
     bool has_taken_file; /* one has been restored there with all its attributes */
     bool is_examined;
-    bool is_new;          /* this run has made it */
-    bool passes_no_acl;   /* and only we could change that */
+    bool is_new;        /* this run has made it */
+    bool passes_no_acl; /* and only we could change that */
+    dev_t device;
     uint32_t user, group; /* that a new file gets, or TAR_NO_ID if that is in doubt */
 } tar_parent_facts;
 

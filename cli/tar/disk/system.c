@@ -64,8 +64,8 @@ int tar_remove_xattr(const tar_handle *file, const char *name)
 
 int tar_find_extent(int fd, uint64_t offset, tar_extent *extent)
 {
-    const off_t start = lseek(fd, (off_t)offset, SEEK_DATA);
-    const off_t end = start >= 0 ? lseek(fd, start, SEEK_HOLE) : -1;
+    const off_t start = ktz_seek_data(fd, (off_t)offset);
+    const off_t end = start >= 0 ? ktz_seek_hole(fd, start) : -1;
     if (end < 0) {
         return errno;
     }

@@ -23,21 +23,28 @@ ktz_descriptor_link ktz_link_to_descriptor(int fd)
     return link;
 }
 
-/* An ordinary user can give a name to an unnamed file only through its descriptor's link. */
 int ktz_open_unnamed(int directory, const char *folder, int flags, mode_t mode)
 {
-    const int fd = openat(directory, folder, flags | O_TMPFILE | O_CLOEXEC, mode);
-    if (fd >= 0 && (flags & O_EXCL) == 0 && access(ktz_link_to_descriptor(fd).path, F_OK) != 0) {
-        (void)close(fd);
-        errno = ENOTSUP;
-        return -1;
-    }
-    return fd;
+    return openat(directory, folder, flags | O_TMPFILE | O_CLOEXEC, mode);
 }
 
+/* The first way is quicker. A kernel that does not allow it says ENOENT. */
 int ktz_link_unnamed(int fd, int directory, const char *name)
 {
-    return linkat(AT_FDCWD, ktz_link_to_descriptor(fd).path, directory, name, AT_SYMLINK_FOLLOW);
+    const int result = linkat(fd, "", directory, name, AT_EMPTY_PATH);
+    return result == 0 || errno != ENOENT ? result
+                                          : linkat(AT_FDCWD, ktz_link_to_descriptor(fd).path,
+                                                   directory, name, AT_SYMLINK_FOLLOW);
+}
+
+off_t ktz_seek_data(int fd, off_t offset)
+{
+    return lseek(fd, offset, SEEK_DATA);
+}
+
+off_t ktz_seek_hole(int fd, off_t offset)
+{
+    return lseek(fd, offset, SEEK_HOLE);
 }
 
 int ktz_rename_no_replace(int directory, const char *from, const char *to)

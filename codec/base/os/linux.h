@@ -28,10 +28,17 @@ typedef struct ktz_descriptor_link {
 ktz_descriptor_link ktz_link_to_descriptor(int fd);
 
 /* Creates a file with no name in a folder, and returns its descriptor. `flags` has the access mode.
- * With O_EXCL the file can never get a name. Without it, ktz_link_unnamed can give it one. Not all
- * file systems have such files. */
+ * With O_EXCL the file can never get a name. Not all file systems have such files. */
 int ktz_open_unnamed(int directory, const char *folder, int flags, mode_t mode);
+
+/* Gives such a file a name, and fails with EEXIST if that is taken. Before Linux 6.10, an ordinary
+ * user can do that only if the descriptor's link exists, which needs /proc. */
 int ktz_link_unnamed(int fd, int directory, const char *name);
+
+/* As lseek, to the first byte of data or of a hole at or after `offset`. The end of the file counts
+ * as a hole. If no data follows, the first fails with ENXIO. */
+off_t ktz_seek_data(int fd, off_t offset);
+off_t ktz_seek_hole(int fd, off_t offset);
 
 /* Renames within a directory, and fails with EEXIST if `to` exists. Not all file systems can. */
 int ktz_rename_no_replace(int directory, const char *from, const char *to);
