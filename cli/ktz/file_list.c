@@ -66,6 +66,17 @@ static bool add_tree(const command_line *command, const char *directory, ktz_arr
     return complete;
 }
 
+/* Without the warning, `ktz -rt` would seem to vouch for backups on a disk that is not mounted. */
+static bool add_operand_tree(const command_line *command, const char *directory, ktz_array *paths)
+{
+    const size_t had = paths->count;
+    const bool complete = add_tree(command, directory, paths);
+    if (complete && paths->count == had && command->action != ACTION_COMPRESS) {
+        cli_warning("%s: has no file whose name ends in %s", directory, command->suffix);
+    }
+    return complete;
+}
+
 bool list_inputs(const command_line *command, ktz_array *paths)
 {
     bool complete = true;
@@ -74,7 +85,7 @@ bool list_inputs(const command_line *command, ktz_array *paths)
         struct stat status;
         if (command->recursive && !cli_is_standard_stream(path) && stat(path, &status) == 0 &&
             S_ISDIR(status.st_mode)) {
-            complete = add_tree(command, path, paths) && complete;
+            complete = add_operand_tree(command, path, paths) && complete;
         } else {
             add_path(paths, path);
         }

@@ -129,7 +129,10 @@ test_recursion_in_both_directions() {
     expect_silence
     rm tree/plain
     diff -r original tree
-    ktz -r tree/empty
+    expect_status 0 ktz -r tree/empty
+    expect_silence
+    expect_status 0 ktz -rt tree
+    expect_message 'tree: has no file whose name ends in .ktz'
     expect_status 2 ktz -r -o one.ktz tree
     expect_status 2 ktz -r -o one.ktz tree/empty
     expect_message 'found none'
