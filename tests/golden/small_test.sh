@@ -41,6 +41,17 @@ test_member_index_lists() {
     done
 }
 
+# Extracting by name compares each header with its copy in the index, byte for byte.
+test_masked_member_index_gives_the_headers() {
+    need tar
+    fetch members-masked.ktz
+    local names
+    names=$(ktz -dc stream | tar -t)
+    ktz-tar -xOf stream -T - <<<"$names" | cmp - <(ktz -dc stream | tar -xO)
+    wipe 48 16
+    expect_equal "$(ktz-tar -tf stream)" "$names"
+}
+
 test_parity_heals() {
     local name
     for name in parity.ktz parity-groups.ktz.gz; do
