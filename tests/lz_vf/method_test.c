@@ -83,6 +83,22 @@ static void runs_of_every_short_period(void)
     free(data);
 }
 
+/* Each record is a number of 12 bits and then zeros, so the numbers recur far apart by chance. */
+static void padded_records_cost_a_few_bytes_each(void)
+{
+    const size_t record_size = 512;
+    const size_t records = 4000;
+    uint8_t *data = sample_new(records * record_size, SAMPLE_NOISE, 1);
+    for (uint8_t *record = data; record < data + records * record_size; record += record_size) {
+        record[1] &= 0x0F;
+        memset(record + 2, 0, record_size - 2);
+    }
+    for (size_t i = 0; i < KTZ_COUNT(parsers); i++) {
+        CU_ASSERT(size_of(parsers[i], data, records * record_size) < 8 * records);
+    }
+    free(data);
+}
+
 static void a_slower_parser_gives_less(void)
 {
     const size_t size = 200000;
@@ -129,6 +145,6 @@ static void the_fast_levels_keep_to_their_memory(void)
 
 UNIT_MAIN(UNIT_CASE(every_small_length), UNIT_CASE(every_kind_at_every_level),
           UNIT_CASE(blocks_that_end_around_a_stretch), UNIT_CASE(repeats_cost_next_to_nothing),
-          UNIT_CASE(runs_of_every_short_period), UNIT_CASE(a_slower_parser_gives_less),
-          UNIT_CASE(the_x86_transform_pays), UNIT_CASE(hostile_payloads),
-          UNIT_CASE(the_fast_levels_keep_to_their_memory))
+          UNIT_CASE(runs_of_every_short_period), UNIT_CASE(padded_records_cost_a_few_bytes_each),
+          UNIT_CASE(a_slower_parser_gives_less), UNIT_CASE(the_x86_transform_pays),
+          UNIT_CASE(hostile_payloads), UNIT_CASE(the_fast_levels_keep_to_their_memory))

@@ -18,6 +18,10 @@ enum {
     GREEDY_GAP_MAX = 2048,
     GREEDY_LONG_MATCH = 128, /* after a batch that ends in one, the next is a probe too */
     GREEDY_MATCH_MIN = 4,
+    GREEDY_NEAR = 1 << 17,  /* a source within this distance is likely to be in the cache */
+    GREEDY_NEAR_SEARCH = 8, /* positions in which a near candidate may replace a far one */
+    GREEDY_PREFETCH_AHEAD = 4096,
+    GREEDY_CACHE_LINE = 64,
     GREEDY_PREFETCH_STEP = 4 /* neighbouring positions mostly have the same candidate */
 };
 
@@ -61,6 +65,33 @@ KTZ_KERNEL void enter_gap(ktz_lz_table table, const uint8_t *block, size_t start
     }
 }
 
+/* Padded records, such as tar's headers, are a few new bytes and then a long match. The new bytes
+ * often match far back by chance, and reading the padding from there misses the cache on every
+ * line. So this returns the index of a near candidate that is long and starts only a little after
+ * the one at `index`, or else `index`. */
+KTZ_KERNEL size_t prefer_near_candidate(const uint8_t *batch, const candidates *found, size_t index,
+                                        size_t count)
+{
+    for (size_t i = index + 1; i < ktz_min(index + GREEDY_NEAR_SEARCH, count); i++) {
+        const size_t offset = found->offsets[i];
+        if (offset > 0 && offset <= GREEDY_NEAR &&
+            common_prefix(batch + i, batch + i - offset) == PREFIX_MAX) {
+            return i;
+        }
+    }
+    return index;
+}
+
+/* Long matches pass over the input faster than the CPU fetches it by itself. Returns the first
+ * position that is still to be fetched. */
+KTZ_KERNEL size_t prefetch_input(const uint8_t *block, size_t position, size_t end)
+{
+    for (; position < end; position += GREEDY_CACHE_LINE) {
+        __builtin_prefetch(block + position);
+    }
+    return position;
+}
+
 KTZ_KERNEL_ENTRY void parse_greedy(ktz_lz_parser *parser, size_t start, size_t end,
                                    ktz_lz_parse *parse)
 {
@@ -69,9 +100,15 @@ KTZ_KERNEL_ENTRY void parse_greedy(ktz_lz_parser *parser, size_t start, size_t e
     ktz_lz_emitter emitter = ktz_lz_begin_parse(parse);
     size_t anchor = start; /* the first byte that no sequence covers */
     size_t last_length = 0;
+    size_t prefetched = 0;
     for (size_t first = ktz_max(start, 1); first + 8 <= search_end;) {
-        const bool probing = last_length >= GREEDY_LONG_MATCH ||
-                             (first - anchor >= GREEDY_PROBE_FROM && first > anchor);
+        const bool after_long_match = last_length >= GREEDY_LONG_MATCH;
+        const bool probing =
+            after_long_match || (first - anchor >= GREEDY_PROBE_FROM && first > anchor);
+        if (after_long_match) {
+            prefetched = prefetch_input(block, ktz_max(prefetched, first),
+                                        ktz_min(first + GREEDY_PREFETCH_AHEAD, end));
+        }
         last_length = 0;
         const size_t count =
             ktz_min(probing ? GREEDY_PROBE : GREEDY_BATCH, (search_end - first) / 8 * 8);
@@ -83,9 +120,12 @@ KTZ_KERNEL_ENTRY void parse_greedy(ktz_lz_parser *parser, size_t start, size_t e
                 i += 56;
                 continue;
             }
-            const size_t skipped = ktz_lowest_bit(present);
-            const size_t position = first + i + skipped;
-            const size_t offset = found.offsets[i + skipped];
+            i += ktz_lowest_bit(present);
+            if (KTZ_UNLIKELY(after_long_match) && found.offsets[i] > GREEDY_NEAR) {
+                i = prefer_near_candidate(block + first, &found, i, count);
+            }
+            const size_t position = first + i;
+            const size_t offset = found.offsets[i];
             const size_t length = match_length(block, position, offset, end);
             if (KTZ_UNLIKELY(length < GREEDY_MATCH_MIN)) {
                 i = position - first + 1;
