@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(ktz VERSION 1.0.0 LANGUAGES C
+project(ktz VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "A compressor for backups that plugs into libarchive")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" KTZ_IS_TOP_LEVEL)

@@ -163,5 +163,19 @@ test_release_1_reads_streams_without_references() {
     release_1 ktz --range=9M:1M stream | cmp - <(dd if=original bs=1M skip=9 count=1 status=none)
 }
 
+# These are the options that docs/install.md gives.
+test_release_1_reads_each_level_with_the_upgrade_options() {
+    local options
+    mkdir tree
+    seq 1 20000 >tree/counter
+    ktz-sample text 50000 | gzip >tree/text.gz
+    for options in '--method=comb -'{1,2} -{3..6} '--no-recompress -'{7..9}; do
+        # shellcheck disable=SC2086 # the options may be several words
+        ktz-tar --long=0 $options -cf archive tree
+        release_1 ktz-tar -xOf archive tree/text.gz | cmp - tree/text.gz
+        release_1 ktz -t archive
+    done
+}
+
 need_release_1
 run_tests
