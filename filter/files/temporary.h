@@ -34,7 +34,7 @@ int ktz_temporary_make(ktz_temporary *temporary, int directory, const char *pref
 int ktz_temporary_create(ktz_temporary *temporary, int directory, const char *prefix, mode_t mode,
                          int *fd);
 
-/* Does the same with a name for a file from ktz_open_unnamed. */
+/* Gives such a name to a file from ktz_open_unnamed. */
 int ktz_temporary_link(ktz_temporary *temporary, int directory, const char *prefix, int fd);
 
 /* Gives the entry its real name, in one step. Without `replace`, it fails with EEXIST if that name

@@ -179,11 +179,19 @@ test_a_failed_close_of_an_unnamed_file_leaves_nothing() {
 test_files_are_restored_where_unnamed_ones_cannot_be_linked() {
     make_archive_for_unnamed_files
     local fault
-    for fault in EPERM ENOENT ENOENT:when=1+2; do
+    for fault in EPERM ENOENT; do
         traced -e inject="linkat:error=$fault" ktz-tar --threads=1 -xf a.ktz -C out
         diff -r src out/src
         rm -r out/src
     done
+}
+
+# Every first attempt fails, as it does for an ordinary user before Linux 6.10.
+test_an_unnamed_file_is_linked_through_proc_if_need_be() {
+    make_archive_for_unnamed_files
+    traced -e inject=linkat:error=ENOENT:when=1+2 ktz-tar --threads=1 -xf a.ktz -C out
+    grep -q 'linkat(.*/proc/self/fd/.*, "c", .* = 0' trace || fail "c was not linked through /proc"
+    diff -r src out/src
 }
 
 test_an_unnamed_file_whose_link_fails_is_reported() {

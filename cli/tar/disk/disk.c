@@ -163,10 +163,11 @@ static tar_outcome set_attributes(const tar_disk *disk, tar_target target, const
                                     .handle = handle,
                                     .has_no_acl =
                                         handle.name != NULL && disk->parent.passes_no_acl};
-    return outcome != TAR_DONE ||
-                   (lacks_only_times ? tar_restore_times : tar_restore_attributes)(&file)
-               ? outcome
-               : TAR_FLAWED;
+    if (outcome != TAR_DONE) {
+        return outcome;
+    }
+    const bool good = lacks_only_times ? tar_restore_times(&file) : tar_restore_attributes(&file);
+    return good ? TAR_DONE : TAR_FLAWED;
 }
 
 /* Closing is where NFS and the like report writes that failed. `fd` may be -1. */
@@ -189,7 +190,7 @@ static tar_outcome write_in_place(const tar_disk *disk, tar_target target, const
     return close_file(old->fd, target, outcome);
 }
 
-/* An empty file shows this, since a member whose link failed would be lost. */
+/* It tries with an empty file, because a member whose link failed would be lost. */
 static bool can_link_unnamed(tar_disk *disk, int parent)
 {
     tar_unnamed_trial *trial = &disk->trial;
@@ -202,6 +203,15 @@ static bool can_link_unnamed(tar_disk *disk, int parent)
         *trial = (tar_unnamed_trial){true, disk->parent.device, is_linked && is_closed};
     }
     return trial->has_passed;
+}
+
+/* Returns -1 where a temporary name is the better way, or the only one. The umask is applied here,
+ * since some file systems do not apply it to an unnamed file before Linux 6.0. */
+static int open_unnamed(tar_disk *disk, int parent, mode_t mode)
+{
+    return disk->parent.is_new && can_link_unnamed(disk, parent)
+               ? ktz_open_unnamed(parent, ".", O_WRONLY, mode & tar_default_directory_mode())
+               : -1;
 }
 
 /* Linking an unnamed file searches its directory twice, where a temporary name and a rename search
@@ -241,11 +251,8 @@ tar_outcome tar_disk_write(tar_disk *disk, tar_target target, const tar_member *
     tar_update_parent_facts(&disk->parent, &disk->cursor, place.parent, &disk->directories);
     const bool is_simple = tar_creation_suffices(&disk->parent, disk->options, member);
     const mode_t mode = is_simple ? member->mode & 0777 : PRIVATE_MODE;
-    int fd = -1;
-    /* Before Linux 6.0, some file systems do not apply the umask to an unnamed file. */
-    if (is_simple && disk->parent.is_new && can_link_unnamed(disk, place.parent) &&
-        (fd = ktz_open_unnamed(place.parent, ".", O_WRONLY, mode & tar_default_directory_mode())) >=
-            0) {
+    int fd = is_simple ? open_unnamed(disk, place.parent, mode) : -1;
+    if (fd >= 0) {
         return write_unnamed(disk, target, member, contents, place, fd);
     }
     ktz_temporary *temporary = &disk->temporary;
