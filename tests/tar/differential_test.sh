@@ -48,4 +48,52 @@ test_both_find_the_same_differences() {
     mkdir root && cd root && compare diff root 6
 }
 
+# ---- Fixed command lines, for what chance does not reach ----
+
+# outcome COMMAND...: its status, whether it printed a message, its total, and what it left in ./a*.
+outcome() {
+    local status=0 archive
+    rm -rf src a a.*
+    small_tree
+    ktz-sample noise 1000000 >src/big
+    "$@" 2>messages || status=$?
+    echo "status $status, $([[ -s messages ]] && echo messages || echo silent)"
+    sed -n 's/^\(Total bytes written: [0-9]*\).*/\1/p' messages
+    for archive in a a.*; do
+        [[ ! -e $archive ]] || echo "$(file -b --mime-type "$archive") $(tar -tf "$archive" | xargs)"
+    done
+}
+
+expect_same_outcome() {
+    local ours theirs
+    ours=$(outcome ktz-tar --exit-status=gnu -H gnu "$@")
+    theirs=$(outcome tar --sort=name -H gnu "$@")
+    expect_equal "$*: $ours" "$*: $theirs"
+}
+
+test_both_choose_the_same_compressor() {
+    need tar file gzip bzip2 xz zstd
+    local choice
+    for choice in -z -j -J --zstd -Ixz; do
+        expect_same_outcome "$choice" -cf a src
+    done
+    for choice in tar tgz tar.gz tar.bz2 txz tar.zst; do
+        expect_same_outcome -caf "a.$choice" src
+    done
+}
+
+test_both_give_the_same_statuses_and_totals() {
+    need tar file gzip
+    local growing='head -c 1; echo >>src/big; cat' removing='head -c 1; rm src/sub/b.log; cat'
+    expect_same_outcome --totals -czf a src
+    expect_same_outcome -Wcaf a.tar src
+    expect_same_outcome -czf a src missing
+    expect_same_outcome -czf a --ignore-failed-read src missing
+    expect_same_outcome -czf a --ignore-failed-read --warning=no-failed-read src missing
+    expect_same_outcome -czf nowhere/a src
+    expect_same_outcome -cf a -I "$growing" src
+    expect_same_outcome -cf a -I "$growing" --warning=no-file-changed src
+    expect_same_outcome -cf a -I "$removing" src/big src/sub/b.log
+}
+
 run_tests
