@@ -116,6 +116,12 @@ traced() {
     ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 strace -o trace "$@"
 }
 
+# call_number CALL PATTERN: which CALL is the first from the line of ./trace that matches. It counts
+# as strace's "when" does.
+call_number() {
+    echo $(($(sed -n "/$2/q; /^$1(/p" trace | wc -l) + 1))
+}
+
 test_a_failed_sync_or_close_leaves_no_archive() {
     need_tracing
     small_tree
@@ -124,7 +130,7 @@ test_a_failed_sync_or_close_leaves_no_archive() {
     rm out/a.ktz
     # The archive's close is the first after its sync.
     local fault
-    for fault in fsync:when=1 "close:when=$(grep -n -m1 ^fsync trace | cut -d: -f1)"; do
+    for fault in fsync:when=1 "close:when=$(call_number close ^fsync)"; do
         expect_status 1 traced -e inject="$fault:error=EIO" ktz-tar -1 --threads=1 -cf out/a.ktz src
         expect_message 'out/a.ktz: cannot (sync|close)'
         expect_equal "$(files_in out)" ""
@@ -142,9 +148,7 @@ test_a_failed_close_leaves_no_member() {
     traced -y -e trace=close ktz-tar --threads=1 -xf a.ktz -C out
     rm out/*
     echo old >out/a
-    local first
-    first=$(grep -n -m1 ktz-partial trace)
-    expect_status 1 traced -e inject="close:when=${first%%:*}:error=EDQUOT" \
+    expect_status 1 traced -e inject="close:when=$(call_number close ktz-partial):error=EDQUOT" \
         ktz-tar --threads=1 -xf a.ktz -C out
     expect_message 'a: cannot close: .*[Qq]uota'
     expect_message 'b: is a hard link to a'
@@ -168,9 +172,7 @@ make_archive_for_unnamed_files() {
 
 test_a_failed_close_of_an_unnamed_file_leaves_nothing() {
     make_archive_for_unnamed_files
-    local closes_before
-    closes_before=$(sed '/linkat(.*, "c", /q' trace | grep -c 'close(')
-    expect_status 1 traced -e inject="close:when=$((closes_before + 1)):error=EDQUOT" \
+    expect_status 1 traced -e inject="close:when=$(call_number close 'linkat(.*, "c", '):error=EDQUOT" \
         ktz-tar --threads=1 -xf a.ktz -C out
     expect_message 'src/c: cannot close: .*[Qq]uota'
     expect_equal "$(files_in out/src)" "a b d"
@@ -196,9 +198,7 @@ test_an_unnamed_file_is_linked_through_proc_if_need_be() {
 
 test_an_unnamed_file_whose_link_fails_is_reported() {
     make_archive_for_unnamed_files
-    local links_before
-    links_before=$(sed -n '/linkat(.*, "d", /q; p' trace | grep -c 'linkat(')
-    expect_status 1 traced -e inject="linkat:when=$((links_before + 1))+:error=ENOSPC" \
+    expect_status 1 traced -e inject="linkat:when=$(call_number linkat 'linkat(.*, "d", ')+:error=ENOSPC" \
         ktz-tar --threads=1 -xf a.ktz -C out
     expect_message 'src/d: cannot create: No space'
     expect_equal "$(files_in out/src)" "a b c"
