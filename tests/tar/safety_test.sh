@@ -158,6 +158,9 @@ test_a_failed_close_leaves_no_member() {
 # In a directory that the run has made, the files after the first are written without a name.
 make_archive_for_unnamed_files() {
     need_tracing
+    need python3
+    python3 -c 'import os; os.open(".", os.O_TMPFILE | os.O_WRONLY)' ||
+        skip "this file system has no unnamed files"
     mkdir src out
     local name
     for name in a b c d; do
@@ -165,7 +168,7 @@ make_archive_for_unnamed_files() {
     done
     ktz-tar -1 -cf a.ktz src
     traced -y -e trace=close,linkat ktz-tar --threads=1 -xf a.ktz -C out
-    grep -q 'linkat(.*, "c", .* = 0' trace || skip "this file system has no unnamed files"
+    grep -q 'linkat(.*, "c", .* = 0' trace || fail "c was not written as an unnamed file"
     diff -r src out/src
     rm -r out/src
 }
